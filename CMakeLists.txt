@@ -1,0 +1,57 @@
+cmake_minimum_required(VERSION 3.25)
+project(terrawave VERSION 0.1.0 LANGUAGES C)
+
+option(BUILD_TESTING "Build the tests" ON)
+option(TERRAWAVE_WERROR "Treat warnings as errors" OFF)
+set(TERRAWAVE_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
+add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
+# A fused multiply-add rounds differently, and pictures must not depend on the vector path.
+add_compile_options(-ffp-contract=off -fno-math-errno)
+add_link_options(LINKER:--as-needed)
+if(TERRAWAVE_SANITIZE)
+  add_compile_options(-fsanitize=${TERRAWAVE_SANITIZE} -fno-sanitize-recover=all -g)
+  add_link_options(-fsanitize=${TERRAWAVE_SANITIZE})
+endif()
+
+add_subdirectory(third_party)
+
+add_compile_options(-Wall -Wextra $<$<BOOL:${TERRAWAVE_WERROR}>:-Werror>)
+set(strict_warnings -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
+                    -Wcast-qual -Wwrite-strings -Wformat=2 -Wundef -Wvla)
+
+# One library for each folder. It may use only what it links, which are the folders above it.
+function(add_tier folder)
+  cmake_path(GET folder FILENAME name)
+  cmake_path(GET folder PARENT_PATH root)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
+  list(FILTER sources EXCLUDE REGEX "/main\\.c$")
+  add_library(${name} STATIC ${sources})
+  target_include_directories(${name} PUBLIC ${root})
+  target_compile_options(${name} PRIVATE ${strict_warnings})
+  target_link_libraries(${name} PUBLIC ${ARGN})
+endfunction()
+
+function(add_program name folder)
+  cmake_path(GET folder FILENAME tier)
+  add_executable(${name} ${folder}/main.c)
+  target_compile_options(${name} PRIVATE ${strict_warnings})
+  target_link_libraries(${name} PRIVATE ${tier})
+endfunction()
+
+add_tier(src/base m Threads::Threads PkgConfig::zlib)
+add_tier(src/wavelet base)
+add_tier(src/geo base)
+add_tier(src/pack wavelet geo PkgConfig::jansson PkgConfig::openjpeg PkgConfig::curl)
+add_tier(src/packing pack)
+#VIEWER
+add_tier(tools/demo packing)
+add_tier(tools/packer demo PkgConfig::gdal)
+add_program(terrawave-pack tools/packer)

@@ -1,0 +1,48 @@
+#include "base/error.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+static void format_line(Error *error, const char *format, va_list arguments)
+{
+    vsnprintf(error->text, sizeof error->text, format, arguments);
+    for (char *c = error->text; *c; c++)
+        if ((unsigned char)*c < ' ' || *c == 0x7f)
+            *c = ' ';
+}
+
+void error_set(Error *error, Status status, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    error->status = status;
+    format_line(error, format, arguments);
+    va_end(arguments);
+}
+
+void error_prefix(Error *error, const char *format, ...)
+{
+    const Error cause = *error;
+    Error context;
+    va_list arguments;
+    va_start(arguments, format);
+    format_line(&context, format, arguments);
+    va_end(arguments);
+    error_set(error, cause.status, "%s: %s", context.text, cause.text);
+}
+
+Status error_report(const Error *error)
+{
+    notice("%s", error->text);
+    return error->status;
+}
+
+void notice(const char *format, ...)
+{
+    Error line;
+    va_list arguments;
+    va_start(arguments, format);
+    format_line(&line, format, arguments);
+    va_end(arguments);
+    fprintf(stderr, "terrawave: %s\n", line.text);
+}

@@ -1,0 +1,206 @@
+#include "base/jobs.h"
+
+#include <pthread.h>
+#include <sched.h>
+#include <stdatomic.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "base/numbers.h"
+
+enum { BACKGROUND_NICENESS = 10 };
+
+typedef struct {
+    Job *first, *last;
+} Queue;
+
+struct Mailbox {
+    pthread_mutex_t lock;
+    pthread_cond_t arrived;
+    Queue jobs;
+    void (*wake)(void);
+};
+
+struct Pool {
+    pthread_mutex_t lock;
+    pthread_cond_t queued;
+    Queue urgent, ordinary;
+    Mailbox *finished;
+    pthread_t *threads;
+    int32_t thread_count, started;
+    bool background, closing;
+};
+
+static void queue_push(Queue *queue, Job *job)
+{
+    job->next = NULL;
+    *(queue->first ? &queue->last->next : &queue->first) = job;
+    queue->last = job;
+}
+
+static Job *queue_pop(Queue *queue)
+{
+    Job *job = queue->first;
+    if (job)
+        queue->first = job->next;
+    return job;
+}
+
+static pthread_t start_thread(void *(*body)(void *), void *argument)
+{
+    pthread_t thread;
+    if (pthread_create(&thread, NULL, body, argument) != 0) {
+        notice("cannot start a thread; try a smaller --threads");
+        _Exit(STATUS_FAILED);
+    }
+    return thread;
+}
+
+Mailbox *mailbox_create(void (*wake)(void))
+{
+    Mailbox *mailbox = NEW_ZEROED(Mailbox, 1);
+    pthread_condattr_t monotonic;
+    pthread_condattr_init(&monotonic);
+    pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
+    pthread_cond_init(&mailbox->arrived, &monotonic);
+    pthread_condattr_destroy(&monotonic);
+    pthread_mutex_init(&mailbox->lock, NULL);
+    mailbox->wake = wake;
+    return mailbox;
+}
+
+void mailbox_destroy(Mailbox *mailbox)
+{
+    pthread_cond_destroy(&mailbox->arrived);
+    pthread_mutex_destroy(&mailbox->lock);
+    free(mailbox);
+}
+
+static void mailbox_post(Mailbox *mailbox, Job *job)
+{
+    pthread_mutex_lock(&mailbox->lock);
+    queue_push(&mailbox->jobs, job);
+    pthread_mutex_unlock(&mailbox->lock);
+    pthread_cond_signal(&mailbox->arrived);
+    if (mailbox->wake)
+        mailbox->wake();
+}
+
+void mailbox_wait(Mailbox *mailbox, double timeout_s)
+{
+    const double end_s = clock_now_s() + timeout_s;
+    const struct timespec end = {(time_t)end_s, (long)((end_s - floor(end_s)) * 1e9)};
+    pthread_mutex_lock(&mailbox->lock);
+    while (!mailbox->jobs.first && pthread_cond_timedwait(&mailbox->arrived, &mailbox->lock, &end) == 0)
+        continue;
+    pthread_mutex_unlock(&mailbox->lock);
+}
+
+int32_t mailbox_collect(Mailbox *mailbox)
+{
+    pthread_mutex_lock(&mailbox->lock);
+    Queue jobs = mailbox->jobs;
+    mailbox->jobs = (Queue){0};
+    pthread_mutex_unlock(&mailbox->lock);
+    int32_t count = 0;
+    for (Job *job; (job = queue_pop(&jobs)); count++)
+        job->finish(job);
+    return count;
+}
+
+int32_t processor_count(void)
+{
+    cpu_set_t allowed;
+    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
+}
+
+static void *work(void *argument)
+{
+    Pool *pool = argument;
+    if (pool->background) { // on Linux, niceness belongs to the thread
+        const id_t self = (id_t)gettid();
+        setpriority(PRIO_PROCESS, self, getpriority(PRIO_PROCESS, self) + BACKGROUND_NICENESS);
+    }
+    pthread_mutex_lock(&pool->lock);
+    const int32_t worker = pool->started++;
+    for (;;) {
+        Job *job = queue_pop(pool->urgent.first ? &pool->urgent : &pool->ordinary);
+        if (job) {
+            pthread_mutex_unlock(&pool->lock);
+            job->run(job, worker);
+            mailbox_post(pool->finished, job);
+            pthread_mutex_lock(&pool->lock);
+        } else if (pool->closing) {
+            break;
+        } else {
+            pthread_cond_wait(&pool->queued, &pool->lock);
+        }
+    }
+    pthread_mutex_unlock(&pool->lock);
+    return NULL;
+}
+
+Pool *pool_create(int32_t threads, bool background, Mailbox *finished)
+{
+    Pool *pool = NEW(Pool, 1);
+    *pool = (Pool){.finished = finished, .threads = NEW(pthread_t, threads), .thread_count = threads,
+                   .background = background};
+    pthread_mutex_init(&pool->lock, NULL);
+    pthread_cond_init(&pool->queued, NULL);
+    for (int32_t i = 0; i < threads; i++)
+        pool->threads[i] = start_thread(work, pool);
+    return pool;
+}
+
+void pool_destroy(Pool *pool)
+{
+    pthread_mutex_lock(&pool->lock);
+    pool->closing = true;
+    pthread_cond_broadcast(&pool->queued);
+    pthread_mutex_unlock(&pool->lock);
+    for (int32_t i = 0; i < pool->thread_count; i++)
+        pthread_join(pool->threads[i], NULL);
+    pthread_cond_destroy(&pool->queued);
+    pthread_mutex_destroy(&pool->lock);
+    free(pool->threads);
+    free(pool);
+}
+
+void pool_submit(Pool *pool, Job *job, bool urgent)
+{
+    pthread_mutex_lock(&pool->lock);
+    queue_push(urgent ? &pool->urgent : &pool->ordinary, job);
+    pthread_mutex_unlock(&pool->lock);
+    pthread_cond_signal(&pool->queued);
+}
+
+typedef struct {
+    LoopBody *body;
+    void *context;
+    int32_t count;
+    atomic_int next_index, next_worker;
+} Loop;
+
+static void *share_loop(void *argument)
+{
+    Loop *loop = argument;
+    const int32_t worker = atomic_fetch_add(&loop->next_worker, 1);
+    for (int32_t i; (i = atomic_fetch_add(&loop->next_index, 1)) < loop->count;)
+        loop->body(loop->context, i, worker);
+    return NULL;
+}
+
+void parallel_for(int32_t threads, int32_t count, LoopBody *body, void *context)
+{
+    Loop loop = {.body = body, .context = context, .count = count};
+    const int32_t extra = max_i32(min_i32(threads, count) - 1, 0);
+    pthread_t *helpers = NEW(pthread_t, extra);
+    for (int32_t i = 0; i < extra; i++)
+        helpers[i] = start_thread(share_loop, &loop);
+    share_loop(&loop);
+    for (int32_t i = 0; i < extra; i++)
+        pthread_join(helpers[i], NULL);
+    free(helpers);
+}

@@ -1,0 +1,35 @@
+// Allocation. Sizes are checked against limits where they enter the program, so running out of
+// memory here ends the process with one line rather than travelling up as an error.
+#pragma once
+
+#include <stddef.h>
+#include <stdlib.h>
+
+#include "base/error.h"
+
+// All are released with free(). None returns NULL.
+__attribute__((returns_nonnull, malloc)) void *memory_new(size_t count, size_t size);
+__attribute__((returns_nonnull, malloc)) void *memory_zeroed(size_t count, size_t size);
+__attribute__((returns_nonnull)) void *memory_grow(void *items, size_t *capacity, size_t needed,
+                                                   size_t size);
+__attribute__((returns_nonnull)) PRINTF_LIKE(1) char *text_format(const char *format, ...);
+
+#define NEW(type, count) ((type *)memory_new((size_t)(count), sizeof(type)))
+#define NEW_ZEROED(type, count) ((type *)memory_zeroed((size_t)(count), sizeof(type)))
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+// A growing array. Zero is empty; free(list.items) releases it. Pushing may move the items.
+#define LIST(type) \
+    struct { \
+        type *items; \
+        size_t count, capacity; \
+    }
+
+#define LIST_RESERVE(list, extra) \
+    ((list).items = (list).count + (extra) <= (list).capacity \
+                        ? (list).items \
+                        : memory_grow((list).items, &(list).capacity, (list).count + (extra), \
+                                      sizeof(__typeof__(*(list).items))))
+
+// The value must not read the list it is pushed to.
+#define LIST_PUSH(list, ...) (LIST_RESERVE(list, 1), (list).items[(list).count++] = (__VA_ARGS__))

@@ -1,0 +1,180 @@
+// Reads flights from CSV as spreadsheets and people write it.
+#include <ctype.h>
+
+#include "base/numbers.h"
+#include "base/options.h"
+#include "base/text_file.h"
+#include "geo/flight.h"
+
+enum { TIME, LAT, LON, X, Y, ALT, HEADING, PITCH, COLUMN_KINDS };
+enum { MOST_FIELDS = 64, MOST_BYTES = 64 << 20 };
+
+static const char *const names[COLUMN_KINDS][5] = {
+    {"time", "t", "seconds"}, {"lat", "latitude"}, {"lon", "longitude", "lng", "long"},
+    {"x", "easting"}, {"y", "northing"}, {"alt", "altitude", "z"},
+    {"heading", "yaw", "bearing"}, {"pitch"},
+};
+
+typedef struct {
+    char separator;
+    int32_t field[COLUMN_KINDS]; // -1 where the column is absent
+    int32_t count;               // of fields, up to the last that has a name
+} Header;
+
+static char *trim(char *text)
+{
+    text += strspn(text, " \t'");
+    size_t length = strlen(text);
+    while (length && strchr(" \t'", text[length - 1]))
+        text[--length] = '\0';
+    return text;
+}
+
+// Cuts a line into fields in place, dropping quotes. Empty fields at the end are not counted.
+static int32_t split_fields(char *line, char separator, char *fields[MOST_FIELDS])
+{
+    int32_t count = 0, filled = 0;
+    for (bool more = true; more && count < MOST_FIELDS; line++) {
+        char *start = line, *out = line;
+        for (bool quoted = false; *line && (quoted || *line != separator); line++) {
+            if (*line == '"')
+                quoted = !quoted;
+            else if (line[0] == '\xc2' && line[1] == '\xa0') // a no-break space
+                *out++ = ' ', line++;
+            else
+                *out++ = *line;
+        }
+        more = *line != '\0';
+        *out = '\0';
+        fields[count] = trim(start);
+        filled = *fields[count++] ? count : filled;
+    }
+    return filled;
+}
+
+static int32_t column_kind(const char *field)
+{
+    for (int32_t kind = 0; kind < COLUMN_KINDS; kind++)
+        for (const char *const *name = names[kind]; *name; name++)
+            if (strcasecmp(field, *name) == 0)
+                return kind;
+    return -1;
+}
+
+// A header is the first line in which some separator sets apart two known names.
+static bool read_header(const char *line, Header *header, int32_t *repeated)
+{
+    for (const char *separator = ",;\t|"; *separator; separator++) {
+        char *copy = text_format("%s", line), *fields[MOST_FIELDS];
+        *header = (Header){.separator = *separator, .count = split_fields(copy, *separator, fields)};
+        memset(header->field, -1, sizeof header->field);
+        int32_t known = 0;
+        *repeated = -1;
+        for (int32_t i = 0; i < header->count; i++) {
+            const int32_t kind = column_kind(fields[i]);
+            if (kind < 0)
+                continue;
+            *repeated = header->field[kind] >= 0 ? kind : *repeated;
+            header->field[kind] = i;
+            known++;
+        }
+        free(copy);
+        if (known >= 2)
+            return true;
+    }
+    return false;
+}
+
+static bool check_header(Header *header, Error *error)
+{
+    const int32_t *field = header->field;
+    const bool by_xy = field[LAT] < 0 && field[LON] < 0 && (field[X] >= 0 || field[Y] >= 0);
+    for (int32_t kind = 0; kind < COLUMN_KINDS; kind++) {
+        if (by_xy ? kind == LAT || kind == LON : kind == X || kind == Y)
+            header->field[kind] = -1;
+        else if (field[kind] < 0)
+            return FAIL(error, "the header has no '%s' column", names[kind][0]);
+    }
+    return true;
+}
+
+static bool read_number(char *field, double *value)
+{
+    if (strncmp(field, "\xe2\x88\x92", 3) == 0) { // a typeset minus
+        field += 2;
+        *field = '-';
+    }
+    char *comma = strchr(field, ',');
+    if (comma)
+        *comma = '.';
+    const bool ok = parse_numbers(field, '\n', 1, value);
+    if (comma)
+        *comma = ',';
+    return ok;
+}
+
+static bool read_row(char *const *fields, int32_t count, const Header *header, const Grid *grid, Waypoint *out, Error *error)
+{
+    if (count > header->count)
+        return FAIL(error, "it has %d values, but the header has %d columns", count, header->count);
+    double value[COLUMN_KINDS] = {0};
+    for (int32_t kind = 0; kind < COLUMN_KINDS; kind++) {
+        const int32_t field = header->field[kind];
+        if (field >= count)
+            return FAIL(error, "it has no value for %s", names[kind][0]);
+        if (field >= 0 && (!read_number(fields[field], &value[kind]) || fabs(value[kind]) > 1e10))
+            return FAIL(error, "%s must be a plain number, not '%s'", names[kind][0], fields[field]);
+    }
+    if (fabs(value[LAT]) > 90 || fabs(value[PITCH]) > 90)
+        return FAIL(error, "%s must be from -90 to 90", names[fabs(value[LAT]) > 90 ? LAT : PITCH][0]);
+    const LatLon place = header->field[X] < 0 ? (LatLon){value[LAT], value[LON]}
+                         : earth_lat_lon(grid_up(grid, grid_from_crs(grid, value[X], value[Y])));
+    *out = (Waypoint){value[TIME], {place, value[ALT], value[HEADING], value[PITCH]}};
+    return true;
+}
+
+static bool add_row(char *line, const Header *header, const Grid *grid, Flight *flight, Error *error)
+{
+    char *fields[MOST_FIELDS];
+    const int32_t count = split_fields(line, header->separator, fields);
+    if (count == 0 || fields[0][0] == '#' || fields[0][0] == '\x1a')
+        return true;
+    Waypoint waypoint;
+    if (!read_row(fields, count, header, grid, &waypoint, error))
+        return false;
+    if (flight->count && waypoint.time_s <= flight->items[flight->count - 1].time_s)
+        return FAIL(error, "time must rise from row to row");
+    LIST_PUSH(*flight, waypoint);
+    return true;
+}
+
+bool flight_parse(char *text, const Grid *grid, Flight *flight, Error *error)
+{
+    Header header;
+    bool has_header = false, ok = true;
+    int32_t number = 0, repeated = -1;
+    for (char *line; ok && (line = text_next_line(&text));) {
+        number++;
+        if (has_header)
+            ok = add_row(line, &header, grid, flight, error);
+        else if ((has_header = read_header(line, &header, &repeated)))
+            ok = repeated < 0 ? check_header(&header, error) : FAIL(error, "the header has two '%s' columns", names[repeated][0]);
+    }
+    if (!ok)
+        error_prefix(error, "line %d", number);
+    else if (!has_header)
+        ok = FAIL(error, "no header found; a flight starts with time,lat,lon,alt,heading,pitch");
+    else if (flight->count == 0)
+        ok = FAIL(error, "the flight has no rows");
+    return ok;
+}
+
+bool flight_read(const char *path, const Grid *grid, Flight *flight, Error *error)
+{
+    char *text = text_file_read(path, MOST_BYTES, error);
+    const bool ok = text && flight_parse(text, grid, flight, error);
+    if (text && !ok)
+        error_prefix(error, "%s", path);
+    free(text);
+    return ok;
+}

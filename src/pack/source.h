@@ -1,0 +1,27 @@
+// Where a pack's bytes come from. Reads block, and any number of threads may read at once.
+#pragma once
+
+#include <stdatomic.h>
+
+#include "base/bytes.h"
+#include "pack/index.h"
+
+typedef struct {
+    const char *name;
+    uint64_t size; // what the manifest says that it is
+} PackFile;
+
+typedef struct Source Source;
+struct Source {
+    bool (*read_manifest)(Source *source, Bytes *out, Error *error);
+    // Fills `out` with exactly the range.
+    bool (*read)(Source *source, PackFile file, ByteRange range, uint8_t *out, Error *error);
+    void (*close)(Source *source);
+
+    int32_t useful_readers;  // how many reads are worth running at once
+    atomic_bool abandoned;   // set it to make waiting reads fail soon
+    atomic_ullong bytes, requests;
+};
+
+// NULL on failure.
+Source *folder_source_open(const char *path, Error *error);

@@ -1,0 +1,24 @@
+// The pack options. The packer takes them, and so does every command that may be given a raster.
+#pragma once
+
+#include "base/options.h"
+
+typedef enum { Z_UNIT_METRE, Z_UNIT_FOOT, Z_UNIT_US_FOOT } ZUnit;
+typedef enum { ENCODING_TERRAIN_RGB, ENCODING_TERRARIUM } Encoding;
+
+enum { NOT_CHOSEN = -1 };
+
+// Zero means not given, except where noted.
+typedef struct {
+    Words imagery;
+    bool lossless, fill_voids, force;
+    int32_t quality;
+    double z_step_m, cell_size_m;
+    int32_t z_unit, encoding; // or NOT_CHOSEN
+    const char *nodata, *crs;
+    double z_range_m[2];      // or NaN
+    int32_t bands[3], dem_band;
+} PackOptions;
+
+PackOptions pack_options_default(void);
+OptionGroup pack_options_group(PackOptions *options, Words *echo);

@@ -1,0 +1,42 @@
+// The inner loops, as a table filled with plain C and then overwritten by what the CPU can do.
+// Every version of a kernel gives the same bits. Counts may be anything from 0; nothing needs
+// alignment; an output may not overlap an input unless it is named as both.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+// One step of the reversible 5/3: x += sign * ((a + b + round) >> shift).
+typedef struct {
+    int32_t sign, round, shift;
+} Lift;
+
+typedef struct {
+    const char *name;
+
+    // Whole numbers, for coding.
+    void (*lift)(int32_t *x, const int32_t *a, const int32_t *b, size_t count, Lift step);
+    void (*split)(int32_t *even, int32_t *odd, const int32_t *row, size_t pairs);
+    // Red, green, blue to luma, blue difference, red difference, in place: JPEG 2000's RCT.
+    void (*forward_colour)(int32_t *red, int32_t *green, int32_t *blue, size_t count);
+
+    // Reals, for stitching. The two inverse steps are x -= (a + b) / 4 and x += (a + b) / 2. They
+    // round as JPEG 2000 does only where the weight is 1 and both neighbours are whole: full detail
+    // is then exact, and tapered detail has no terraces.
+    void (*update)(float *x, const float *a, const float *b, const float *weights, size_t count);
+    void (*predict)(float *x, const float *a, const float *b, const float *weights, size_t count);
+    void (*merge)(float *row, const float *even, const float *odd, size_t pairs);
+    void (*weigh_narrow)(float *out, const int16_t *in, const float *weights, size_t count);
+    void (*weigh_wide)(float *out, const int32_t *in, const float *weights, size_t count);
+    // The inverse RCT in place, with 128 added back. Rounding its results gives the exact colours.
+    void (*inverse_colour)(float *luma, float *blue, float *red, size_t count);
+    // Opaque RGBA bytes from colours times light, rounded and clamped.
+    void (*pack_colour)(uint8_t *rgba, const float *red, const float *green, const float *blue,
+                        const float *light, size_t count);
+    // Means of 2x2 RGBA pixels from two rows; `count` is of output pixels.
+    void (*halve_colour)(uint8_t *out, const uint8_t *upper, const uint8_t *lower, size_t count);
+} Kernels;
+
+// The fastest table that this CPU runs, or plain C if `vectors` is false.
+const Kernels *kernels_select(bool vectors);
