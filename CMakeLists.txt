@@ -12,7 +12,7 @@ set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
-add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
+add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64 TERRAWAVE_VERSION="${PROJECT_VERSION}")
 # A fused multiply-add rounds differently, and pictures must not depend on the vector path.
 add_compile_options(-ffp-contract=off -fno-math-errno)
 add_link_options(LINKER:--as-needed)
@@ -51,7 +51,24 @@ add_tier(src/wavelet base)
 add_tier(src/geo base)
 add_tier(src/pack wavelet geo PkgConfig::jansson PkgConfig::openjpeg PkgConfig::curl)
 add_tier(src/packing pack)
-#VIEWER
+add_tier(src/mesh base)
+add_tier(src/terrain pack mesh)
+add_tier(src/render terrain glad PkgConfig::egl PkgConfig::cglm)
+add_tier(src/app render packing PkgConfig::glfw PkgConfig::stb)
+add_program(terrawave src/app)
+
 add_tier(tools/demo packing)
 add_tier(tools/packer demo PkgConfig::gdal)
 add_program(terrawave-pack tools/packer)
+add_dependencies(terrawave terrawave-pack)
+
+file(GLOB shaders CONFIGURE_DEPENDS RELATIVE ${CMAKE_SOURCE_DIR} shaders/*)
+foreach(shader ${shaders})
+  set(embedded ${CMAKE_BINARY_DIR}/embedded/${shader}.inc)
+  add_custom_command(
+    OUTPUT ${embedded} DEPENDS ${shader} tools/embed.cmake VERBATIM
+    COMMAND ${CMAKE_COMMAND} -DINPUT=${CMAKE_SOURCE_DIR}/${shader} -DOUTPUT=${embedded}
+            -P ${CMAKE_SOURCE_DIR}/tools/embed.cmake)
+  target_sources(render PRIVATE ${embedded})
+endforeach()
+target_include_directories(render PRIVATE ${CMAKE_BINARY_DIR}/embedded)

@@ -80,3 +80,8 @@ void map_free(Map *map)
     free(map->slots);
     *map = (Map){0};
 }
+
+uint64_t map_number(const Map *map, uint64_t key)
+{
+    return map->count ? find(map, key + 1)->value.number : 0;
+}

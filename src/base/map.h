@@ -24,7 +24,8 @@ typedef struct {
 // The key's value, added as zero if it was missing. Valid until the map next changes.
 MapValue *map_put(Map *map, uint64_t key);
 bool map_has(const Map *map, uint64_t key);
-// NULL if the key is missing.
+// NULL or 0 if the key is missing.
+uint64_t map_number(const Map *map, uint64_t key);
 void *map_pointer(const Map *map, uint64_t key);
 void map_remove(Map *map, uint64_t key);
 // Walks the values in no set order: start `cursor` at 0. NULL at the end.

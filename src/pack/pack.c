@@ -57,10 +57,13 @@ Pack *pack_open_source(Source *source, const char *name, Error *error)
 
 Pack *pack_open(const char *location, Error *error)
 {
-    Source *source = folder_source_open(location, error);
+    char *name = is_url(location) ? url_for_messages(location) : text_format("%s", location);
+    Source *source = (is_url(location) ? http_source_open : folder_source_open)(location, error);
     if (!source)
-        error_prefix(error, "%s", location);
-    return source ? pack_open_source(source, location, error) : NULL;
+        error_prefix(error, "%s", name);
+    Pack *pack = source ? pack_open_source(source, name, error) : NULL;
+    free(name);
+    return pack;
 }
 
 void pack_close(Pack *pack)

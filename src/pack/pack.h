@@ -12,7 +12,7 @@ typedef struct {
     Block *roots[LAYER_COUNT]; // NULL stands for zeros
 } Pack;
 
-// Opens a folder. NULL on failure.
+// Opens a folder, or the http(s) URL of one. NULL on failure.
 Pack *pack_open(const char *location, Error *error);
 // Takes over the source, even on failure.
 Pack *pack_open_source(Source *source, const char *name, Error *error);

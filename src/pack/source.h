@@ -18,10 +18,16 @@ struct Source {
     bool (*read)(Source *source, PackFile file, ByteRange range, uint8_t *out, Error *error);
     void (*close)(Source *source);
 
+    bool is_remote;
     int32_t useful_readers;  // how many reads are worth running at once
     atomic_bool abandoned;   // set it to make waiting reads fail soon
     atomic_ullong bytes, requests;
 };
 
+bool is_url(const char *location);
+
 // NULL on failure.
 Source *folder_source_open(const char *path, Error *error);
+Source *http_source_open(const char *url, Error *error);
+// A URL without its password and query, which may be secrets. The caller frees it.
+char *url_for_messages(const char *url);

@@ -169,5 +169,9 @@ int main(int count, char **arguments)
     const bool ok = options_parse(groups, arguments + 1, &request.dems, &error) && pack(&request, &error);
     free(request.dems.items);
     free(request.pack.imagery.items);
+    if (!ok && request.for_cache) { // the viewer reads this, and reports it as its own
+        fputs(error.text, stdout);
+        return (int)error.status;
+    }
     return (int)(ok ? STATUS_DONE : error_report(&error));
 }

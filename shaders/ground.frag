@@ -1,0 +1,22 @@
+// Light is already in the textures. On a software rasteriser every instruction here counts.
+uniform sampler2D skin;
+uniform vec3 haze_colour;
+
+in vec2 uv;
+in float haze;
+#ifdef FADING
+uniform sampler2D from_skin;
+uniform float fade;
+in vec2 from_uv;
+#endif
+
+out vec4 colour;
+
+void main()
+{
+    vec3 ground = texture(skin, uv).rgb;
+#ifdef FADING
+    ground = mix(texture(from_skin, from_uv).rgb, ground, fade);
+#endif
+    colour = vec4(mix(ground, haze_colour, haze), 1.0);
+}

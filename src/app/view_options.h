@@ -1,0 +1,45 @@
+// The options of every command that draws, and what they come to for a given pack.
+#pragma once
+
+#include "app/locate.h"
+#include "geo/flight.h"
+#include "render/renderer.h"
+
+typedef struct {
+    int32_t method, profile;
+    double taper[2];
+} StitchingOptions;
+
+// NaN or NOT_CHOSEN marks what was not given.
+typedef struct {
+    TerrainRequest terrain;
+    StitchingOptions stitching;
+    double camera[5], camera_xy[5], time_s, fov_deg, sun_deg[2], memory_mb, tolerance, exaggeration;
+    const char *flight, *background;
+    int32_t size[2], levels[3], threads, simd;
+    bool unlit, wireframe, show_levels;
+} ViewOptions;
+
+typedef struct {
+    Lens lens;
+    Look look;
+    Style style;
+    TerrainOptions terrain;
+    Flight flight; // empty if none was given
+    double start_s; // in the flight
+    Pose pose;     // to start from
+} ViewSetup;
+
+// These also set the defaults.
+OptionGroup stitching_options_group(StitchingOptions *options);
+OptionGroup view_options_group(ViewOptions *options);
+
+bool stitching_from_options(const StitchingOptions *options, Stitching *stitching, Error *error);
+bool levels_check(const int32_t levels[3], Error *error);
+const char *method_name(Method method);
+const char *profile_name(Profile profile);
+
+// What needs no pack, so that wrong usage is reported before any packing.
+bool view_setup_begin(const ViewOptions *options, ViewSetup *setup, Error *error);
+// The rest: the flight, the first pose and the sun.
+bool view_setup_finish(const ViewOptions *options, const Pack *pack, ViewSetup *setup, Error *error);

@@ -1,0 +1,38 @@
+// The look-up table that triangulates a quadtree cell from the vertices on its edges, after Gross,
+// Staadt and Gatti (1996). Neighbours are at most two levels finer, so each edge is in one of five
+// states and a cell in one of 625 cases. There is a table for each diagonal.
+#pragma once
+
+#include <stdint.h>
+
+typedef enum { SIDE_TOP, SIDE_RIGHT, SIDE_BOTTOM, SIDE_LEFT } Side;
+
+// An edge's state is 0, or EDGE_MIDDLE plus either or both quarters. First means nearer the origin.
+enum { EDGE_MIDDLE = 1, EDGE_FIRST_QUARTER = 1, EDGE_SECOND_QUARTER = 2, EDGE_STATES = 5 };
+enum { TABLE_CASES = 625, MOST_CELL_TRIANGLES = 14 };
+
+// Falling runs from the top left corner to the bottom right.
+typedef enum { DIAGONAL_FALLING, DIAGONAL_RISING } Diagonal;
+
+// In quarters of the cell, from its top left corner.
+typedef struct {
+    uint8_t x, y;
+} CellPoint;
+
+// Triangles have positive area: clockwise to the eye, with y running down.
+typedef struct {
+    int32_t count;
+    CellPoint triangles[MOST_CELL_TRIANGLES][3];
+} Tiling;
+
+typedef struct {
+    Tiling tilings[2][TABLE_CASES];
+} Table;
+
+// Made on first use. Any thread may call.
+const Table *table_get(void);
+
+static inline int32_t table_case(const uint8_t edges[4])
+{
+    return edges[0] + EDGE_STATES * (edges[1] + EDGE_STATES * (edges[2] + EDGE_STATES * edges[3]));
+}

@@ -1,0 +1,244 @@
+#include "render/renderer.h"
+
+#include <cglm/cglm.h>
+
+#include "render/program.h"
+
+// Without anisotropic filtering a slanted pixel takes the mip of its long axis, which blurs the short.
+#define SOFTWARE_MIP_BIAS -0.6f
+#define ANISOTROPY 8.0f
+
+// Air at the lowest ground hides two thirds of a thing this far off, and thins over this height.
+#define HAZE_DISTANCE_M 55e3
+#define HAZE_HEIGHT_M 2600.0
+
+static const float haze_colour[3] = {0.76f, 0.83f, 0.91f};
+
+struct Renderer {
+    GLuint programs[PROGRAM_COUNT];
+    GLuint samplers[2]; // smooth and blocky
+    GLuint no_vertices;
+    bool software;
+    char name[128];
+};
+
+static uint32_t upload_patch(void *context, const Patch *patch)
+{
+    (void)context;
+    GLuint texture;
+    glGenTextures(1, &texture);
+    glBindTexture(GL_TEXTURE_2D, texture);
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAX_LEVEL, PATCH_MIPS - 1);
+    const uint8_t *pixels = patch->pixels;
+    for (int32_t mip = 0; mip < PATCH_MIPS; mip++) {
+        const int32_t width = patch->texels.width >> mip, height = patch->texels.height >> mip;
+        glTexImage2D(GL_TEXTURE_2D, mip, GL_RGBA8, width, height, 0, GL_RGBA, GL_UNSIGNED_BYTE, pixels);
+        pixels += at(0, height, 4 * width);
+    }
+    return texture;
+}
+
+static const void *buffer_offset(size_t bytes)
+{
+    return (const void *)bytes; // NOLINT(performance-no-int-to-ptr): OpenGL takes offsets as pointers
+}
+
+static uint32_t upload_surface(void *context, const Surface *surface)
+{
+    (void)context;
+    GLuint array, buffers[2];
+    glGenVertexArrays(1, &array);
+    glGenBuffers(2, buffers);
+    glBindVertexArray(array);
+    glBindBuffer(GL_ARRAY_BUFFER, buffers[0]);
+    glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, buffers[1]);
+    glBufferData(GL_ARRAY_BUFFER, (GLsizeiptr)(surface->vertices.count * sizeof(Vertex)), surface->vertices.items, GL_STATIC_DRAW);
+    glBufferData(GL_ELEMENT_ARRAY_BUFFER, (GLsizeiptr)(surface->indices.count * sizeof(uint32_t)), surface->indices.items, GL_STATIC_DRAW);
+    const size_t offsets[] = {offsetof(Vertex, from), offsetof(Vertex, to), offsetof(Vertex, from_uv)};
+    for (GLuint i = 0; i < COUNT_OF(offsets); i++) {
+        glVertexAttribPointer(i, i < 2 ? 3 : 4, GL_FLOAT, GL_FALSE, sizeof(Vertex), buffer_offset(offsets[i]));
+        glEnableVertexAttribArray(i);
+    }
+    // The buffers live on for as long as the array that holds them.
+    glBindVertexArray(0);
+    glDeleteBuffers(2, buffers);
+    return array;
+}
+
+static void release_patch(void *context, uint32_t texture)
+{
+    (void)context;
+    glDeleteTextures(1, &texture);
+}
+
+static void release_surface(void *context, uint32_t buffers)
+{
+    (void)context;
+    glDeleteVertexArrays(1, &buffers);
+}
+
+Gpu renderer_gpu(Renderer *renderer)
+{
+    return (Gpu){upload_patch, upload_surface, release_patch, release_surface, renderer};
+}
+
+static void create_samplers(Renderer *renderer)
+{
+    glGenSamplers(2, renderer->samplers);
+    for (int32_t blocky = 0; blocky < 2; blocky++) {
+        const GLuint sampler = renderer->samplers[blocky];
+        glSamplerParameteri(sampler, GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
+        glSamplerParameteri(sampler, GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
+        glSamplerParameteri(sampler, GL_TEXTURE_MIN_FILTER, getenv("NEAR") ? GL_LINEAR_MIPMAP_NEAREST : GL_LINEAR_MIPMAP_LINEAR);
+        glSamplerParameteri(sampler, GL_TEXTURE_MAG_FILTER, blocky ? GL_NEAREST : GL_LINEAR);
+        if (!renderer->software && GLAD_GL_EXT_texture_filter_anisotropic)
+            glSamplerParameterf(sampler, GL_TEXTURE_MAX_ANISOTROPY_EXT, ANISOTROPY);
+        else
+            glSamplerParameterf(sampler, GL_TEXTURE_LOD_BIAS, SOFTWARE_MIP_BIAS);
+    }
+}
+
+Renderer *renderer_create(GlLoader loader, Error *error)
+{
+    if (gladLoadGL(loader) < GLAD_MAKE_VERSION(3, 3)) {
+        error_set(error, STATUS_FAILED, "no OpenGL 3.3: the driver is too old; install libgl1-mesa-dri");
+        return NULL;
+    }
+    Renderer *renderer = NEW_ZEROED(Renderer, 1);
+    snprintf(renderer->name, sizeof renderer->name, "%s", (const char *)glGetString(GL_RENDERER));
+    for (const char *const *known = (const char *const[]){"llvmpipe", "softpipe", "SwiftShader", "Software", "SWR", NULL}; *known; known++)
+        renderer->software = renderer->software || strstr(renderer->name, *known);
+    create_samplers(renderer);
+    glGenVertexArrays(1, &renderer->no_vertices);
+    for (int32_t id = 0; id < PROGRAM_COUNT; id++) {
+        if (!(renderer->programs[id] = program_create((ProgramId)id, error))) {
+            renderer_destroy(renderer);
+            return NULL;
+        }
+    }
+    return renderer;
+}
+
+void renderer_destroy(Renderer *renderer)
+{
+    if (!renderer)
+        return;
+    for (int32_t id = 0; id < PROGRAM_COUNT; id++)
+        glDeleteProgram(renderer->programs[id]);
+    glDeleteSamplers(2, renderer->samplers);
+    glDeleteVertexArrays(1, &renderer->no_vertices);
+    free(renderer);
+}
+
+const char *renderer_name(const Renderer *renderer) { return renderer->name; }
+bool renderer_is_software(const Renderer *renderer) { return renderer->software; }
+
+static void set_vector(GLuint program, const char *name, Vec3 value)
+{
+    glUniform3f(glGetUniformLocation(program, name), (float)value.x, (float)value.y, (float)value.z);
+}
+
+// There is no far plane. Depth is coarse far away, but ground is drawn nearest first, so of two equal
+// depths the right one stays.
+static void find_view_projection(const Drawing *drawing, mat4 out)
+{
+    const Camera *camera = drawing->camera;
+    const float near_m = (float)fmax(0.02 * drawing->frame->clearance_m, 0.01), furthest = 0.9999f;
+    vec3 forward, up;
+    vec3_store(camera->forward, forward);
+    vec3_store(camera->up, up);
+    mat4 view, projection = GLM_MAT4_ZERO_INIT;
+    glm_look(GLM_VEC3_ZERO, forward, up, view);
+    projection[0][0] = (float)(1 / camera->tan_x);
+    projection[1][1] = (float)(1 / camera->tan_y);
+    projection[2][2] = -furthest;
+    projection[2][3] = -1;
+    projection[3][2] = -(1 + furthest) * near_m;
+    glm_mat4_mul(projection, view, out);
+}
+
+static void use_ground_program(GLuint program, const Drawing *drawing)
+{
+    const Camera *camera = drawing->camera;
+    mat4 view_projection;
+    find_view_projection(drawing, view_projection);
+    // From very high up the air is treated as deeper, which keeps the exponentials in range.
+    const double above_m = camera->height_m - drawing->manifest->height_range_m[0] * drawing->look->exaggeration;
+    const double height_m = fmax(HAZE_HEIGHT_M * drawing->look->exaggeration, above_m / 10);
+    const double haze = drawing->look->unlit ? 0 : exp(-fmax(above_m, 0) / height_m) / HAZE_DISTANCE_M * fmin(1, HAZE_HEIGHT_M * 4 / height_m);
+    glUseProgram(program);
+    glUniformMatrix4fv(glGetUniformLocation(program, "view_projection"), 1, GL_FALSE, view_projection[0]);
+    set_vector(program, "eye", vec3_sub(camera->eye, drawing->frame->surface->origin));
+    set_vector(program, "up", camera->axes.up);
+    set_vector(program, "air", (Vec3){haze, 1 / height_m, 0.5 / EARTH_RADIUS_M});
+    set_vector(program, "haze_colour", vec3_load(haze_colour));
+    glUniform1f(glGetUniformLocation(program, "fade"), drawing->frame->fade);
+    glUniform1i(glGetUniformLocation(program, "from_skin"), 1);
+}
+
+static void bind_patch(const Renderer *renderer, GLuint unit, const Patch *patch)
+{
+    glActiveTexture(GL_TEXTURE0 + unit);
+    glBindTexture(GL_TEXTURE_2D, patch->texture);
+    glBindSampler(unit, renderer->samplers[patch->blocky]);
+}
+
+static void draw_ground(const Renderer *renderer, const Drawing *drawing)
+{
+    const Frame *frame = drawing->frame;
+    GLuint current = renderer->programs[PROGRAM_GROUND];
+    use_ground_program(renderer->programs[PROGRAM_GROUND_FADING], drawing);
+    use_ground_program(current, drawing);
+    glBindVertexArray(frame->surface->buffers);
+    glPolygonMode(GL_FRONT_AND_BACK, drawing->style->wireframe ? GL_LINE : GL_FILL);
+    glDepthFunc(GL_LESS);
+    for (size_t i = 0; i < frame->parts.count; i++) {
+        const Part *part = frame->parts.items[i];
+        // The second texture fetch is paid for only where and while something fades.
+        const GLuint program = renderer->programs[part->from == part->to ? PROGRAM_GROUND : PROGRAM_GROUND_FADING];
+        if (program != current)
+            glUseProgram(current = program);
+        if (part->from != part->to)
+            bind_patch(renderer, 1, part->from);
+        bind_patch(renderer, 0, part->to);
+        glDrawElements(GL_TRIANGLES, (GLsizei)part->index_count, GL_UNSIGNED_INT, buffer_offset(part->first_index * sizeof(uint32_t)));
+    }
+    glPolygonMode(GL_FRONT_AND_BACK, GL_FILL);
+}
+
+// Last, so that only the pixels which show it are shaded.
+static void draw_sky(const Renderer *renderer, const Drawing *drawing)
+{
+    const Camera *camera = drawing->camera;
+    const LocalAxes *axes = &camera->axes, local = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+    const Vec3 columns[3] = {vec3_scale(camera->right, camera->tan_x), vec3_scale(camera->up, camera->tan_y), camera->forward};
+    mat3 rays;
+    for (int32_t i = 0; i < 3; i++)
+        vec3_store((Vec3){vec3_dot(columns[i], axes->east), vec3_dot(columns[i], axes->north), vec3_dot(columns[i], axes->up)}, rays[i]);
+    const GLuint program = renderer->programs[PROGRAM_SKY];
+    glUseProgram(program);
+    glUniformMatrix3fv(glGetUniformLocation(program, "rays"), 1, GL_FALSE, rays[0]);
+    set_vector(program, "haze_colour", vec3_load(haze_colour));
+    set_vector(program, "sun", earth_direction(&local, drawing->look->sun_deg[0], drawing->look->sun_deg[1]));
+    glUniform1f(glGetUniformLocation(program, "dip"), (float)sin(acos(EARTH_RADIUS_M / (EARTH_RADIUS_M + fmax(camera->height_m, 0)))));
+    glBindVertexArray(renderer->no_vertices);
+    glDepthFunc(GL_LEQUAL);
+    glDepthMask(GL_FALSE);
+    glDrawArrays(GL_TRIANGLES, 0, 3);
+    glDepthMask(GL_TRUE);
+}
+
+void renderer_draw(Renderer *renderer, const Canvas *canvas, const Drawing *drawing)
+{
+    const Style *style = drawing->style;
+    glBindFramebuffer(GL_FRAMEBUFFER, canvas->framebuffer);
+    glViewport(0, 0, canvas->width, canvas->height);
+    glEnable(GL_DEPTH_TEST);
+    glEnable(GL_CULL_FACE);
+    glClearColor((float)style->background[0] / 255, (float)style->background[1] / 255, (float)style->background[2] / 255, 1);
+    glClear(GL_DEPTH_BUFFER_BIT | (style->flat_background ? GL_COLOR_BUFFER_BIT : 0));
+    if (drawing->frame->parts.count)
+        draw_ground(renderer, drawing);
+    if (!style->flat_background)
+        draw_sky(renderer, drawing);
+}

@@ -1,0 +1,202 @@
+#include "terrain/plan.h"
+
+// The share of the error bound that missing height detail may take. The mesh has the rest.
+#define HEIGHT_ERROR_SHARE 0.2
+// Height samples are never wanted closer than this many bounds apart.
+#define CLOSEST_HEIGHTS 3.0
+// In flight, a node is dropped only once its urgency has fallen to this.
+#define HYSTERESIS 0.7
+
+// Out of view, ground is kept this many levels short of its window's L. Turning never shows a hole,
+// and what is behind the camera costs a sixteenth of the bytes.
+enum { ALL_ROUND_COARSENESS = 2 };
+
+// Memory, roughly: a texture with its mips and half of the one that it fades from; heights with
+// their error pyramid; one component of a decoded block.
+enum { PATCH_BYTES = 480 << 10, RELIEF_BYTES = 400 << 10, BLOCK_BYTES = 96 << 10 };
+
+typedef struct {
+    const Catalogue *catalogue;
+    const Sight *sight;
+    const Plan *previous;
+    Plan plan;
+    Frustum views[3]; // now exactly, now widened, and ahead widened
+    double bound_slope;
+    LIST(Want) heap;
+    Map counted; // blocks already in plan.bytes
+} Planner;
+
+static void heap_push(Planner *planner, Want want)
+{
+    LIST_PUSH(planner->heap, want);
+    Want *heap = planner->heap.items;
+    size_t i = planner->heap.count - 1;
+    for (; i > 0 && heap[(i - 1) / 2].urgency < want.urgency; i = (i - 1) / 2)
+        heap[i] = heap[(i - 1) / 2];
+    heap[i] = want;
+}
+
+static Want heap_pop(Planner *planner)
+{
+    Want *heap = planner->heap.items;
+    const size_t count = --planner->heap.count;
+    const Want top = heap[0], last = heap[count];
+    size_t i = 0;
+    for (size_t child; (child = 2 * i + 1) < count; i = child) {
+        child += child + 1 < count && heap[child + 1].urgency > heap[child].urgency;
+        if (heap[child].urgency <= last.urgency)
+            break;
+        heap[i] = heap[child];
+    }
+    heap[i] = last;
+    return top;
+}
+
+// The height error of going without a node. Leaving it out also tapers its neighbours' detail, so
+// theirs counts: a plain must not blur the cliff beside it.
+static double height_error_m(const Planner *planner, Node node)
+{
+    const Catalogue *catalogue = planner->catalogue;
+    const Manifest *manifest = catalogue->manifest;
+    double error = 0;
+    for (int32_t i = 0; i < 9; i++) {
+        const Node near = {node.level, node.x - 1 + i % 3, node.y - 1 + i / 3};
+        if (!node_exists(manifest, near))
+            continue;
+        const BlockFacts *heights = catalogue->facts(catalogue->context, LAYER_HEIGHT, near);
+        const BlockFacts *mask = manifest->layers[LAYER_HEIGHT_MASK].present ? catalogue->facts(catalogue->context, LAYER_HEIGHT_MASK, near) : NULL;
+        if (mask && mask->low != mask->high) // the edge of a void
+            return INFINITY;
+        if (heights) // a lone peak hardly moves the mean
+            error = fmax(error, fmax(heights->detail_rms, heights->detail_peak / 12));
+    }
+    return error * manifest->height_scale * planner->sight->look.exaggeration;
+}
+
+// The largest error within a view, in bounds, that is left by going without the node.
+static double urgency_in(const Planner *planner, const Want *want, const Pieces *pieces, double error_m, int32_t view)
+{
+    const Frustum *frustum = &planner->views[view];
+    const double spacing_m = ldexp(pieces->cell_m, want->node.level + 1);
+    // A missing node tapers the ground beside it, so it is wanted if that ground is in view.
+    const double taper_m = view == 0 ? 0 : (1 - planner->sight->look.stitching.taper[0]) * spacing_m * BLOCK_SIZE / 8;
+    double urgency = 0;
+    for (const Box *box = pieces->boxes; box < pieces->boxes + pieces->count; box++) {
+        if (!box_in_view(box, frustum, taper_m))
+            continue;
+        // A texel seen at a slant covers fewer pixels; the square root gives the side of that area.
+        const double seen_m = want->tree == TREE_SKIN ? spacing_m * sqrt(box_facing(box, frustum->eye))
+                                                      : fmin(error_m / HEIGHT_ERROR_SHARE, spacing_m / CLOSEST_HEIGHTS);
+        urgency = fmax(urgency, seen_m / (box_distance_m(box, frustum->eye) * planner->bound_slope));
+    }
+    return urgency;
+}
+
+static bool pattern_wants(const Planner *planner, Tree tree, Node node, Rect samples)
+{
+    const TilePattern pattern = windows_pattern(&planner->plan.windows, &planner->sight->look,
+                                                tree == TREE_SKIN ? -planner->catalogue->manifest->shift : 0);
+    bool wanted = node.level >= pattern.levels[LEVEL_L];
+    for (int32_t i = 0; i < 9; i++) {
+        const int32_t tile = (int32_t)pattern.tile;
+        const Rect inside = {(int32_t)pattern.x + i % 3 * tile + 1, (int32_t)pattern.y + i / 3 * tile + 1, tile - 1, tile - 1};
+        wanted = wanted || (pattern_level(&pattern, i % 3, i / 3) <= node.level && !rect_is_empty(rect_overlap(inside, samples)));
+    }
+    return wanted;
+}
+
+static void consider(Planner *planner, Tree tree, Node node)
+{
+    const Sight *sight = planner->sight;
+    const Rect samples = node_samples(planner->catalogue->manifest, node);
+    const int32_t ring = windows_around(&planner->plan.windows, samples);
+    const Window *window = &planner->plan.windows.nested[ring];
+    // The windows stand where the camera is now; in flight the view ahead may want a level more.
+    const bool allowed = sight->look.force_levels ? pattern_wants(planner, tree, node, samples)
+                                                  : node.level + sight->moving >= window_finest_level(window, samples);
+    if (!allowed)
+        return;
+    const Pieces pieces = bounds_pieces(planner->catalogue, node.level + 1, samples, sight->look.exaggeration);
+    const double error_m = tree == TREE_GROUND && !sight->look.force_levels ? height_error_m(planner, node) : INFINITY;
+    Want want = {.tree = tree, .node = node};
+    const double now = urgency_in(planner, &want, &pieces, error_m, 0);
+    want.urgency = fmax(urgency_in(planner, &want, &pieces, error_m, 1), sight->moving ? urgency_in(planner, &want, &pieces, error_m, 2) : 0);
+    const bool held = sight->moving && planner->previous && map_has(&planner->previous->nodes[tree], node_key(node));
+    const double enough = sight->look.force_levels ? 0 : 1;
+    want.due = now > enough;
+    if (want.urgency <= enough * (held ? HYSTERESIS : 1)) {
+        if (node.level < window->levels[LEVEL_L] + ALL_ROUND_COARSENESS + (tree == TREE_GROUND ? 2 : 0))
+            return;
+        want.urgency = 1;
+    }
+    // Among equals, the inner windows load first.
+    want.urgency /= 1 + 0.05 * ring;
+    heap_push(planner, want);
+}
+
+static void consider_children(Planner *planner, Tree tree, Node node)
+{
+    const Manifest *manifest = planner->catalogue->manifest;
+    for (int32_t i = 0; i < 4 && node.level > tree_finest_level(manifest, tree); i++)
+        if (node_exists(manifest, node_child(node, i)))
+            consider(planner, tree, node_child(node, i));
+}
+
+static size_t memory_for(Planner *planner, const Want *want)
+{
+    const Catalogue *catalogue = planner->catalogue;
+    BlockName blocks[MOST_NODE_BLOCKS];
+    const int32_t count = node_blocks(catalogue->manifest, want->tree, want->node, blocks);
+    // A node's leaf takes the place of a quarter of its parent's.
+    size_t bytes = (size_t)(want->tree == TREE_SKIN ? PATCH_BYTES : RELIEF_BYTES) * 3 / 4;
+    for (const BlockName *name = blocks; name < blocks + count; name++) {
+        const BlockFacts *facts = catalogue->facts(catalogue->context, name->layer, name->id);
+        if (map_put(&planner->counted, block_key(name->layer, name->id))->number++ == 0 && (!facts || facts->size))
+            bytes += (size_t)catalogue->manifest->layers[name->layer].pyramid.components * BLOCK_BYTES;
+    }
+    return bytes;
+}
+
+Plan plan_make(const Catalogue *catalogue, const Sight *sight, const Plan *previous, size_t budget_bytes)
+{
+    const double margin_deg = sight_margin_deg(sight);
+    Planner planner = {.catalogue = catalogue, .sight = sight, .previous = previous,
+                       .plan.windows = windows_place(catalogue, &sight->now, &sight->look),
+                       .views = {camera_frustum(&sight->now, 0), camera_frustum(&sight->now, margin_deg), camera_frustum(&sight->ahead, margin_deg)},
+                       .bound_slope = acuity_slope(sight->now.lens, sight->look.tolerance)};
+    Plan *plan = &planner.plan;
+    for (int32_t tree = 0; tree < TREE_COUNT; tree++)
+        consider_children(&planner, (Tree)tree, node_root(catalogue->manifest));
+    // The least urgent nodes are the finest, so when memory is short H gives way, and then M.
+    while (planner.heap.count && !plan->over_budget) {
+        const Want want = heap_pop(&planner);
+        const size_t bytes = plan->bytes + memory_for(&planner, &want);
+        if ((plan->over_budget = bytes > budget_bytes))
+            break;
+        plan->bytes = bytes;
+        LIST_PUSH(plan->wants, want);
+        map_put(&plan->nodes[want.tree], node_key(want.node))->number = want.due;
+        consider_children(&planner, want.tree, want.node);
+    }
+    free(planner.heap.items);
+    map_free(&planner.counted);
+    return planner.plan;
+}
+
+void plan_free(Plan *plan)
+{
+    free(plan->wants.items);
+    for (int32_t tree = 0; tree < TREE_COUNT; tree++)
+        map_free(&plan->nodes[tree]);
+    *plan = (Plan){0};
+}
+
+bool plan_is_finer(const Plan *plan, Tree tree, Leaf leaf)
+{
+    if (leaf.area.level < leaf.level)
+        return map_number(&plan->nodes[tree], node_key(leaf.area));
+    bool finer = false;
+    for (int32_t i = 0; i < 4; i++)
+        finer = finer || map_number(&plan->nodes[tree], node_key(node_child(leaf.area, i)));
+    return finer;
+}

@@ -1,0 +1,27 @@
+// Choosing what to load and draw. No OpenGL and no I/O: a camera and the index in, nodes out.
+#pragma once
+
+#include "terrain/windows.h"
+
+typedef struct {
+    Tree tree;
+    Node node;
+    double urgency; // how many times over the error bound the ground would be without it
+    bool due;       // the present view needs it; otherwise it is wanted ahead of time or all round
+} Want;
+
+typedef struct {
+    Windows windows;
+    LIST(Want) wants;      // most urgent first, and parents before children; without the roots
+    Map nodes[TREE_COUNT]; // each wanted node's number is 1 if it is due
+    size_t bytes;          // the memory that they will take
+    bool over_budget;      // finer nodes were left out for want of it
+} Plan;
+
+// While the sight is moving, nodes of the `previous` plan are kept a little longer than they are
+// needed. It may be NULL.
+Plan plan_make(const Catalogue *catalogue, const Sight *sight, const Plan *previous, size_t budget_bytes);
+void plan_free(Plan *plan);
+
+// Whether the present view needs a finer level anywhere in this leaf.
+bool plan_is_finer(const Plan *plan, Tree tree, Leaf leaf);
