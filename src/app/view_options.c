@@ -20,6 +20,7 @@ static const Option view_table[] = {
     {"--fov", OPTION_REAL, FIELD(fov_deg), "DEG", "horizontal field of view (60)", 0.1, 170},
     {"--tolerance", OPTION_REAL, FIELD(tolerance), "F", "multiplies the error bound; larger is coarser (1)", 0.01, 1000},
     {"--levels", OPTION_WHOLE, FIELD(levels), "H,M,L", "force these levels on the centre, sides and corners", 0, MOST_LEVELS},
+    {"--occlusion", OPTION_CHOICE, FIELD(occlusion), "on|off", "leave hidden ground coarse (on)", 0, 0},
     {"--unlit", OPTION_FLAG, FIELD(unlit), NULL, "colours as stored: no light, no haze", 0, 0},
     {"--background", OPTION_TEXT, FIELD(background), "RRGGBB", "a flat colour instead of the sky", 0, 0},
     {"--wireframe", OPTION_FLAG, FIELD(wireframe), NULL, "draw the triangles' edges", 0, 0},
@@ -100,7 +101,7 @@ static bool check_camera(const ViewOptions *options, Error *error)
 bool view_setup_begin(const ViewOptions *options, ViewSetup *setup, Error *error)
 {
     *setup = (ViewSetup){.lens = {options->size[0], options->size[1], options->fov_deg},
-                         .look = {.tolerance = options->tolerance, .exaggeration = options->exaggeration, .unlit = options->unlit,
+                         .look = {.tolerance = options->tolerance, .exaggeration = options->exaggeration, .unlit = options->unlit, .occlusion = options->occlusion == 0,
                                   .show_levels = options->show_levels, .force_levels = options->levels[0] != NOT_CHOSEN, .levels = {0, 2, 3}},
                          .style.wireframe = options->wireframe,
                          .terrain = {.threads = options->threads, .memory_bytes = (size_t)(options->memory_mb * (1 << 20)), .plain_c = options->simd == 1}};

@@ -16,7 +16,7 @@ typedef struct {
     StitchingOptions stitching;
     double camera[5], camera_xy[5], time_s, fov_deg, sun_deg[2], memory_mb, tolerance, exaggeration;
     const char *flight, *background;
-    int32_t size[2], levels[3], threads, simd;
+    int32_t size[2], levels[3], threads, simd, occlusion;
     bool unlit, wireframe, show_levels;
 } ViewOptions;
 

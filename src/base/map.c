@@ -17,10 +17,13 @@ static MapSlot *find(const Map *map, uint64_t key_plus_one)
     return &map->slots[i];
 }
 
-static void grow(Map *map)
+void map_reserve(Map *map, size_t count)
 {
+    if (2 * count <= map->capacity)
+        return;
     const Map old = *map;
-    map->capacity = old.capacity ? 4 * old.capacity : 64;
+    for (map->capacity = 64; map->capacity < 2 * count;)
+        map->capacity *= 2;
     map->slots = NEW_ZEROED(MapSlot, map->capacity);
     for (size_t i = 0; i < old.capacity; i++)
         if (old.slots[i].key_plus_one)
@@ -30,8 +33,7 @@ static void grow(Map *map)
 
 MapValue *map_put(Map *map, uint64_t key)
 {
-    if (2 * map->count >= map->capacity)
-        grow(map);
+    map_reserve(map, map->count + 1);
     MapSlot *slot = find(map, key + 1);
     if (!slot->key_plus_one) {
         *slot = (MapSlot){.key_plus_one = key + 1, .value.number = 0};

@@ -21,6 +21,8 @@ typedef struct {
     size_t count, capacity;
 } Map;
 
+// Makes room for this many keys in all.
+void map_reserve(Map *map, size_t count);
 // The key's value, added as zero if it was missing. Valid until the map next changes.
 MapValue *map_put(Map *map, uint64_t key);
 bool map_has(const Map *map, uint64_t key);

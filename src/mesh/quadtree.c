@@ -55,6 +55,15 @@ static void link_side(Growth *growth, int32_t index, int32_t side)
     }
 }
 
+static void queue_children(Growth *growth, const Cell *cell)
+{
+    const int32_t half = 1 << (cell->level - 1);
+    const int32_t nearest = (growth->judge.start.x >= cell->x + half) + 2 * (growth->judge.start.y >= cell->y + half);
+    for (int32_t order = 3; order >= 0; order--)
+        if (growth->tree.cells.items[cell->children + (order ^ nearest)].waiting)
+            LIST_PUSH(growth->fresh, cell->children + (order ^ nearest));
+}
+
 static void split(Growth *growth, int32_t index);
 
 // The paper's m to m-2 criterion: a neighbour two levels coarser must split before this cell does.
@@ -78,16 +87,17 @@ static void split(Growth *growth, int32_t index)
     const int32_t first = (int32_t)tree->cells.count, half = 1 << (cell->level - 1);
     tree->cells.count += 4;
     cell->children = first;
-    for (int32_t i = 3; i >= 0; i--) {
+    for (int32_t i = 0; i < 4; i++) {
         Cell *child = &cells[first + i];
         *child = (Cell){.x = cell->x + (i & 1) * half, .y = cell->y + (i >> 1) * half, .parent = index, .level = (uint8_t)(cell->level - 1)};
         child->neighbours[i & 1 ? SIDE_LEFT : SIDE_RIGHT] = first + (i ^ 1);
         child->neighbours[i & 2 ? SIDE_TOP : SIDE_BOTTOM] = first + (i ^ 2);
-        if ((child->waiting = quadtree_holds(tree, child)))
-            LIST_PUSH(growth->fresh, first + i);
+        child->waiting = quadtree_holds(tree, child);
     }
     for (int32_t side = 0; side < 4; side++)
         link_side(growth, index, side);
+    if (!cell->waiting) // else its children keep its place in the order
+        queue_children(growth, cell);
 }
 
 Quadtree quadtree_build(MeshPoint last, Judge judge)
@@ -104,8 +114,10 @@ Quadtree quadtree_build(MeshPoint last, Judge judge)
         const int32_t index = stack->items[--stack->count];
         Cell *cell = &growth.tree.cells.items[index];
         cell->waiting = false;
-        if (cell->children)
+        if (cell->children) {
+            queue_children(&growth, cell);
             continue;
+        }
         const Verdict verdict = judge.judge(judge.context, cell);
         if (verdict != SPLIT)
             cell->diagonal = (uint8_t)verdict;

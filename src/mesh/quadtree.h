@@ -34,6 +34,8 @@ typedef struct {
     void *context;
     // Ask again about a kept cell whenever its edges gain vertices.
     bool heeds_edges;
+    // Cells are judged depth first, and outwards from this point.
+    MeshPoint start;
 } Judge;
 
 typedef struct {

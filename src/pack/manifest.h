@@ -16,6 +16,8 @@ enum {
     FEWEST_LEVELS = 4,
 };
 
+enum { QUALITY_LOSSLESS = 0, DEFAULT_QUALITY = 85 };
+
 // A mask holds 255 where its layer has data and 0 where it has none, and is left out if all is data.
 typedef enum { LAYER_HEIGHT, LAYER_IMAGERY, LAYER_HEIGHT_MASK, LAYER_IMAGERY_MASK, LAYER_COUNT } LayerId;
 

@@ -23,7 +23,7 @@ struct Encoder {
     EncoderSetup setup;
     LayerId layer;
     Pyramid pyramid;
-    int32_t bits, quality;
+    int32_t bits;
     Spool *spool;
     Rows levels[MOST_LEVELS + 1];
 };
@@ -129,7 +129,7 @@ static void code_block(void *context, int32_t column, int32_t worker)
             load(encoder, id.level, c, own, plane.samples);
         else
             transform_block(encoder, id, c, plane);
-        const int32_t dropped = root ? 0 : quantise(plane, encoder->quality, id.level, c);
+        const int32_t dropped = root ? 0 : quantise(plane, encoder->setup.step, id.level, c);
         const size_t before = packets.count;
         ok = block_encode(encoder->setup.kernels, plane, root, encoder->bits, dropped, &packets, &error);
         spool_record(encoder->spool, id)->packet_sizes[c] = (uint32_t)(packets.count - before);
@@ -163,7 +163,7 @@ Encoder *encoder_create(const EncoderSetup *setup, const Manifest *manifest, Lay
         return NULL;
     Encoder *encoder = NEW(Encoder, 1);
     *encoder = (Encoder){.setup = *setup, .layer = layer, .pyramid = entry->pyramid, .bits = entry->bits,
-                         .quality = layer == LAYER_IMAGERY ? manifest->quality : QUALITY_LOSSLESS, .spool = spool};
+                         .spool = spool};
     Rect occupied = setup->occupied;
     for (int32_t level = 0; level <= entry->pyramid.levels; level++) {
         const Rect all = pyramid_level(&entry->pyramid, level);

@@ -13,9 +13,10 @@ typedef struct {
     // Only these samples are put. All others are `background`, and cost neither memory nor time.
     Rect occupied;
     int32_t background;
+    double step; // the quantiser's
 } EncoderSetup;
 
-// The manifest gives the layer's shape and quality. NULL on failure.
+// The manifest gives the layer's shape. NULL on failure.
 Encoder *encoder_create(const EncoderSetup *setup, const Manifest *manifest, LayerId layer, Error *error);
 void encoder_destroy(Encoder *encoder);
 

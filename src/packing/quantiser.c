@@ -9,13 +9,6 @@ enum { MOST_DROPPED_PLANES = 7 };
 // How much of a colour error shows, against the same error in luma: the RCT's synthesis gains.
 #define CHROMA_STEP 2.09
 
-// The step in output levels. Quality follows the curve of libjpeg's scale factor.
-static double base_step(int32_t quality)
-{
-    const double scale = quality < 50 ? 50.0 / quality : 2 - quality / 50.0;
-    return 1 + 24 * scale;
-}
-
 // The norm of a band's synthesis function: an error in a coefficient grows by this much.
 static double synthesis_gain(int32_t level, Band band)
 {
@@ -24,11 +17,11 @@ static double synthesis_gain(int32_t level, Band band)
     return sqrt(high * (band == BAND_HH ? high : low));
 }
 
-int32_t quantise(IntPlane plane, int32_t quality, int32_t level, int32_t component)
+int32_t quantise(IntPlane plane, double step, int32_t level, int32_t component)
 {
-    if (quality == QUALITY_LOSSLESS)
+    if (step <= 1)
         return 0;
-    const double step = base_step(quality) * (component ? CHROMA_STEP : 1);
+    step *= component ? CHROMA_STEP : 1;
     const int32_t dropped = clamp_i32(floor_i32(log2(step / synthesis_gain(level, BAND_HL)) + 0.4), 0, MOST_DROPPED_PLANES);
     for (int32_t b = BAND_HL; b <= BAND_HH; b++) {
         // Whole planes are a coarse control; the width of the dead zone makes up the difference.
@@ -43,4 +36,16 @@ int32_t quantise(IntPlane plane, int32_t quality, int32_t level, int32_t compone
         }
     }
     return dropped;
+}
+
+void dequantise(IntPlane plane, int32_t dropped_planes)
+{
+    for (int32_t b = BAND_HL; b <= BAND_HH && dropped_planes > 0; b++) {
+        const IntPlane band = lifting_band(plane, (Band)b);
+        for (int32_t y = 0; y < band.height; y++) {
+            int32_t *row = band.samples + at(0, y, band.stride);
+            for (int32_t x = 0; x < band.width; x++)
+                row[x] = (2 * row[x] + (row[x] > 0) - (row[x] < 0)) * (1 << (dropped_planes - 1));
+        }
+    }
 }

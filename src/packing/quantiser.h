@@ -3,8 +3,9 @@
 
 #include "wavelet/lifting.h"
 
-enum { QUALITY_LOSSLESS = 0, DEFAULT_QUALITY = 85 };
-
-// Quantises the detail bands of one transformed component in place, and returns how many planes
-// its magnitudes were shifted right by. Component 0 is luma.
-int32_t quantise(IntPlane plane, int32_t quality, int32_t level, int32_t component);
+// Quantises the detail bands of one transformed component in place, and returns how many planes its
+// magnitudes were shifted right by. `step` is in levels of the picture; 1 or less is lossless.
+// Component 0 is luma.
+int32_t quantise(IntPlane plane, double step, int32_t level, int32_t component);
+// What a decoder makes of that: the middle of each magnitude's range.
+void dequantise(IntPlane plane, int32_t dropped_planes);

@@ -3,6 +3,7 @@
 #include <stdatomic.h>
 
 #include "base/files.h"
+#include "packing/calibrate.h"
 #include "packing/encoder.h"
 #include "packing/fill.h"
 #include "packing/survey.h"
@@ -132,10 +133,14 @@ static bool write_layer(const char *folder, PackInput *input, Manifest *manifest
     const bool heights = layer == LAYER_HEIGHT, masked = !heights || (pass->survey->voids && !input->fill_voids);
     const Raster *raster = heights ? &input->heights : &input->imagery;
     const Bytes *geotiff = &input->geotiffs[!heights];
-    EncoderSetup setup = {pass->kernels, folder, input->threads, raster_occupied_tiles(raster), 0};
+    EncoderSetup setup = {pass->kernels, folder, input->threads, raster_occupied_tiles(raster), 0, 0};
+    if (!heights && manifest->quality != QUALITY_LOSSLESS &&
+ !calibrate_step(pass->kernels, raster, input->imagery_origin, manifest->quality, input->threads, &setup.step, error))
+        return false;
     pass->missing = (size_t)raster->width * (size_t)raster->height - rect_area(setup.occupied);
     pass->data = encoder_create(&setup, manifest, layer, error);
     setup.background = MASK_NO_DATA;
+    setup.step = 0;
     pass->mask = masked ? encoder_create(&setup, manifest, layer_mask(layer), error) : NULL;
     bool ok = pass->data && (pass->mask || !masked);
     for (int32_t strip = 0; ok && strip < divide_up(raster->height, BLOCK_SIZE); strip++)

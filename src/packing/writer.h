@@ -11,6 +11,7 @@
 typedef struct {
     Raster heights;
     Raster imagery;        // `read` is NULL if there is none
+    int32_t imagery_origin[2]; // where its source's first pixel lies in it
     double unit_m, zero_m; // metres = height * unit_m + zero_m
     double step_m;         // height precision; 0 to choose
     bool fill_voids;

@@ -17,7 +17,7 @@ static const float haze_colour[3] = {0.76f, 0.83f, 0.91f};
 struct Renderer {
     GLuint programs[PROGRAM_COUNT];
     GLuint samplers[2]; // smooth and blocky
-    GLuint no_vertices;
+    GLuint no_vertices, wall;
     bool software;
     char name[128];
 };
@@ -98,6 +98,18 @@ static void create_samplers(Renderer *renderer)
     }
 }
 
+// Across: the lit and the shaded sides. Down: top and foot.
+static GLuint create_wall(void)
+{
+    static const uint8_t texels[] = {122, 112, 102, 255, 98, 90, 83, 255, 88, 84, 82, 255, 70, 67, 66, 255};
+    GLuint texture;
+    glGenTextures(1, &texture);
+    glBindTexture(GL_TEXTURE_2D, texture);
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, 2, 2, 0, GL_RGBA, GL_UNSIGNED_BYTE, texels);
+    glTexImage2D(GL_TEXTURE_2D, 1, GL_RGBA8, 1, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, texels);
+    return texture;
+}
+
 Renderer *renderer_create(GlLoader loader, Error *error)
 {
     if (gladLoadGL(loader) < GLAD_MAKE_VERSION(3, 3)) {
@@ -109,6 +121,7 @@ Renderer *renderer_create(GlLoader loader, Error *error)
     for (const char *const *known = (const char *const[]){"llvmpipe", "softpipe", "SwiftShader", "Software", "SWR", NULL}; *known; known++)
         renderer->software = renderer->software || strstr(renderer->name, *known);
     create_samplers(renderer);
+    renderer->wall = create_wall();
     glGenVertexArrays(1, &renderer->no_vertices);
     for (int32_t id = 0; id < PROGRAM_COUNT; id++) {
         if (!(renderer->programs[id] = program_create((ProgramId)id, error))) {
@@ -125,6 +138,7 @@ void renderer_destroy(Renderer *renderer)
         return;
     for (int32_t id = 0; id < PROGRAM_COUNT; id++)
         glDeleteProgram(renderer->programs[id]);
+    glDeleteTextures(1, &renderer->wall);
     glDeleteSamplers(2, renderer->samplers);
     glDeleteVertexArrays(1, &renderer->no_vertices);
     free(renderer);
@@ -179,8 +193,8 @@ static void use_ground_program(GLuint program, const Drawing *drawing)
 static void bind_patch(const Renderer *renderer, GLuint unit, const Patch *patch)
 {
     glActiveTexture(GL_TEXTURE0 + unit);
-    glBindTexture(GL_TEXTURE_2D, patch->texture);
-    glBindSampler(unit, renderer->samplers[patch->blocky]);
+    glBindTexture(GL_TEXTURE_2D, patch ? patch->texture : renderer->wall);
+    glBindSampler(unit, renderer->samplers[patch && patch->blocky]);
 }
 
 static void draw_ground(const Renderer *renderer, const Drawing *drawing)

@@ -40,6 +40,12 @@ static inline Node node_child(Node node, int32_t index)
 // The node of a level that holds a sample.
 static inline Node node_at(int32_t level, int32_t x, int32_t y) { return (Node){level, x >> (level + 8), y >> (level + 8)}; }
 
+// Whether a square of 2^cell_level samples at (x, y) lies within the node.
+static inline bool node_holds(Node node, int32_t cell_level, int32_t x, int32_t y)
+{
+    return cell_level <= node.level + 8 && x >> (node.level + 8) == node.x && y >> (node.level + 8) == node.y;
+}
+
 Node node_root(const Manifest *manifest);
 int32_t tree_finest_level(const Manifest *manifest, Tree tree);
 bool node_exists(const Manifest *manifest, Node node);

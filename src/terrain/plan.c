@@ -1,7 +1,7 @@
 #include "terrain/plan.h"
 
 // The share of the error bound that missing height detail may take. The mesh has the rest.
-#define HEIGHT_ERROR_SHARE 0.2
+#define HEIGHT_ERROR_SHARE 0.4
 // Height samples are never wanted closer than this many bounds apart.
 #define CLOSEST_HEIGHTS 3.0
 // In flight, a node is dropped only once its urgency has fallen to this.
@@ -85,7 +85,9 @@ static double urgency_in(const Planner *planner, const Want *want, const Pieces 
         if (!box_in_view(box, frustum, taper_m))
             continue;
         // A texel seen at a slant covers fewer pixels; the square root gives the side of that area.
-        const double seen_m = want->tree == TREE_SKIN ? spacing_m * sqrt(box_facing(box, frustum->eye))
+        // At a grazing angle the mips take over sooner than that.
+        const double facing = box_facing(box, frustum->eye);
+        const double seen_m = want->tree == TREE_SKIN ? spacing_m * fmin(sqrt(facing), 2.5 * facing)
                                                       : fmin(error_m / HEIGHT_ERROR_SHARE, spacing_m / CLOSEST_HEIGHTS);
         urgency = fmax(urgency, seen_m / (box_distance_m(box, frustum->eye) * planner->bound_slope));
     }

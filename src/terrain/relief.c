@@ -3,9 +3,6 @@
 #include "base/plane.h"
 #include "pack/region.h"
 
-// A lone spike counts as this share of its height, however small its part in the mean.
-#define PEAK_SHARE 0.2f
-
 Relief *relief_create(const Recipe *recipe, Leaf leaf)
 {
     const int32_t size = node_span(leaf.area.level - leaf.level);

@@ -5,6 +5,9 @@
 
 enum { RELIEF_DEPTH = 8 };
 
+// A cell's error is its RMS, but at least this share of its largest, so that a lone spike counts.
+#define PEAK_SHARE 0.25f
+
 typedef struct {
     Leaf leaf;
     uint64_t hash; // equal for equal contents

@@ -20,7 +20,9 @@ static void run_task(Job *job, int32_t worker)
     } else {
         const Sight *sight = &scene->recipe.sight;
         shape_triangulate(&scene->shape, sight);
-        scene->still = surface_make(&scene->shape, &scene->shape, &sight->now);
+        // In flight another scene always follows, and the fade's last frame serves until it does.
+        if (!scene->fades_from || !sight->moving)
+            scene->still = surface_make(&scene->shape, &scene->shape, &sight->now);
         if (scene->fades_from)
             scene->fading = surface_make(&scene->fades_from->shape, &scene->shape, &sight->now);
     }
@@ -136,9 +138,14 @@ Scene *scene_begin(const Recipe *recipe, const Plan *plan, Crew *crew, Store *st
     return scene;
 }
 
+static bool awaits_upload(const Surface *surface)
+{
+    return surface->parts.count && !surface->buffers;
+}
+
 bool scene_has_uploads(const Scene *scene)
 {
-    return scene->painted.count || (scene->mesh == MESH_MADE && !scene->still.buffers);
+    return scene->painted.count || (scene->mesh == MESH_MADE && (awaits_upload(&scene->still) || awaits_upload(&scene->fading)));
 }
 
 static void upload_surface(Surface *surface, const Gpu *gpu)
@@ -160,7 +167,7 @@ bool scene_advance(Scene *scene, const Gpu *gpu, double deadline_s)
             free(patch->pixels);
             patch->pixels = NULL;
         } else {
-            upload_surface(scene->fades_from && !scene->fading.buffers ? &scene->fading : &scene->still, gpu);
+            upload_surface(awaits_upload(&scene->fading) ? &scene->fading : &scene->still, gpu);
         }
     }
     const bool ready = scene->mesh == MESH_MADE && scene->patches_waiting == 0 && !scene_has_uploads(scene);
@@ -180,7 +187,10 @@ static void release_surface(Surface *surface, const Gpu *gpu)
 
 void scene_drop_fade(Scene *scene, const Gpu *gpu)
 {
-    release_surface(&scene->fading, gpu);
+    if (scene->still.buffers)
+        release_surface(&scene->fading, gpu);
+    for (size_t i = 0; i < scene->fading.parts.count; i++)
+        scene->fading.parts.items[i].from = scene->fading.parts.items[i].to;
     scene->fades_from = NULL;
 }
 
@@ -207,7 +217,7 @@ void scene_destroy(Scene *scene, const Gpu *gpu)
     }
     map_free(&scene->shape.reliefs);
     map_free(&scene->shape.patches);
-    free(scene->shape.tree.cells.items);
+    shape_free_triangles(&scene->shape);
     free(scene->pinned.items);
     free(scene->painted.items);
     free(scene);

@@ -21,7 +21,7 @@ typedef struct Scene Scene;
 struct Scene {
     Recipe recipe; // its nodes and blocks are let go once the scene is made
     Shape shape;
-    Surface still, fading; // the second only if it fades in
+    Surface still, fading; // either may be empty
     size_t bytes;
 
     Crew *crew;

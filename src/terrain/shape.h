@@ -9,22 +9,30 @@
 #include "terrain/relief.h"
 
 typedef struct {
+    MeshPoint place;
     Vec3 position;
     bool solid; // not over a void
 } GroundPoint;
+
+typedef struct {
+    uint32_t points[3];
+} GroundTriangle;
 
 typedef struct {
     const Manifest *manifest;
     double exaggeration;
     Map reliefs, patches; // by node_key of their areas
     Quadtree tree;        // no cell spans two reliefs or two patches
+    LIST(GroundPoint) points;
+    LIST(GroundTriangle) triangles;
+    uint32_t *firsts; // cell i has triangles firsts[i] up to firsts[i + 1]
 } Shape;
 
 // On a worker, once the reliefs are made. Patches need only be named.
 void shape_triangulate(Shape *shape, const Sight *sight);
+void shape_free_triangles(Shape *shape);
 
-// These take height samples within the ground.
-GroundPoint shape_point(const Shape *shape, MeshPoint point);
+// These take height samples within the ground, and read the reliefs rather than the triangles.
 Vec3 shape_position(const Shape *shape, GridPoint point);
 // Before exaggeration. NaN over a void.
 double shape_height_m(const Shape *shape, GridPoint point);

@@ -10,6 +10,7 @@ typedef struct {
     double exaggeration;
     double sun_deg[2]; // azimuth and elevation
     bool unlit, show_levels;
+    bool occlusion; // leave ground coarse where other ground hides it
     bool force_levels;
     int32_t levels[3]; // if forced: the window's H, M and L, in each layer's own levels
 } Look;

@@ -7,80 +7,93 @@ enum { FROM, TO };
 // A corner's positions are worked out once, so that every part which uses it gets the same bits.
 typedef struct {
     float positions[2][3];
-    size_t part; // the last part to use it, counted from 1
+    uint32_t part; // the last part to use it, counted from 1; 0 until it is worked out
     uint32_t vertex;
 } Shared;
+
+// An edge along the outside of the ground, running as its triangle's vertices do.
+typedef struct {
+    Corner corners[2];
+    uint32_t vertices[2];
+} Rim;
 
 typedef struct {
     const Shape *shapes[2];
     Surface surface;
     GridPoint eye;
-    bool mirrored; // rows run northwards, which turns triangles over
-    Map ground[2]; // the shapes' own vertices, as indices into `points` plus 1
-    LIST(GroundPoint) points;
-    Map corners; // likewise into `shared`
-    LIST(Shared) shared;
+    bool mirrored;       // rows run northwards, which turns triangles over
+    LIST(Shared) shared; // first one for each point of the shape faded to
+    Map others;          // indices of the rest, plus 1
+    LIST(Rim) rims;
 } Maker;
 
-static GroundPoint ground_point(Maker *maker, int32_t which, MeshPoint point)
+typedef struct {
+    const uint32_t *points;
+    MeshPoint places[3];
+} Triangle;
+
+static Triangle triangle_of(const Shape *shape, uint32_t index)
 {
-    which = maker->shapes[FROM] == maker->shapes[TO] ? TO : which;
-    MapValue *slot = map_put(&maker->ground[which], (uint64_t)point.y << 32 | (uint32_t)point.x);
-    if (!slot->number) {
-        LIST_PUSH(maker->points, shape_point(maker->shapes[which], point));
-        slot->number = maker->points.count;
-    }
-    return maker->points.items[slot->number - 1];
+    const uint32_t *points = shape->triangles.items[index].points;
+    const GroundPoint *all = shape->points.items;
+    return (Triangle){points, {all[points[0]].place, all[points[1]].place, all[points[2]].place}};
 }
 
-static Vec3 position_on(Maker *maker, int32_t which, const MeshPoint triangle[3], Corner corner)
+// Which of its vertices a corner is, or -1.
+static int32_t vertex_number(const Triangle *triangle, Corner corner)
 {
-    for (int32_t i = 0; i < 3; i++)
-        if (triangle[i].x == corner.x && triangle[i].y == corner.y)
-            return vec3_sub(ground_point(maker, which, triangle[i]).position, maker->surface.origin);
+    int32_t i = 2;
+    while (i >= 0 && (triangle->places[i].x != corner.x || triangle->places[i].y != corner.y))
+        i--;
+    return i;
+}
+
+static Vec3 position_on(const Maker *maker, int32_t which, const Triangle *triangle, Corner corner)
+{
+    const GroundPoint *points = maker->shapes[which]->points.items;
+    const int32_t own = vertex_number(triangle, corner);
+    if (own >= 0)
+        return vec3_sub(points[triangle->points[own]].position, maker->surface.origin);
     double shares[3];
-    triangle_shares(triangle, corner, shares);
+    triangle_shares(triangle->places, corner, shares);
     Vec3 position = {0, 0, 0};
     for (int32_t i = 0; i < 3; i++)
-        position = vec3_along(position, vec3_sub(ground_point(maker, which, triangle[i]).position, maker->surface.origin), shares[i]);
+        position = vec3_along(position, vec3_sub(points[triangle->points[i]].position, maker->surface.origin), shares[i]);
     return position;
 }
 
-static uint32_t vertex_at(Maker *maker, const MeshPoint *const triangles[2], Corner corner)
+static Shared *shared_at(Maker *maker, const Triangle *to, Corner corner)
 {
-    Surface *surface = &maker->surface;
-    MapValue *slot = map_put(&maker->corners, hash_add_real(hash_add_real(0, corner.x), corner.y) >> 1);
+    const int32_t own = vertex_number(to, corner);
+    if (own >= 0)
+        return &maker->shared.items[to->points[own]];
+    MapValue *slot = map_put(&maker->others, hash_add_real(hash_add_real(0, corner.x), corner.y) >> 1);
     if (!slot->number) {
-        Shared shared = {0};
-        for (int32_t which = FROM; which <= TO; which++)
-            vec3_store(position_on(maker, which, triangles[which], corner), shared.positions[which]);
-        LIST_PUSH(maker->shared, shared);
+        LIST_PUSH(maker->shared, (Shared){0});
         slot->number = maker->shared.count;
     }
-    Shared *shared = &maker->shared.items[slot->number - 1];
-    if (shared->part == surface->parts.count)
-        return shared->vertex;
-    shared->part = surface->parts.count;
-    shared->vertex = (uint32_t)surface->vertices.count;
-    Part *part = &surface->parts.items[surface->parts.count - 1];
-    Vertex vertex;
-    patch_coordinates(part->from, corner.x, corner.y, vertex.from_uv);
-    patch_coordinates(part->to, corner.x, corner.y, vertex.to_uv);
-    for (int32_t axis = 0; axis < 3; axis++) {
-        vertex.from[axis] = shared->positions[FROM][axis];
-        vertex.to[axis] = shared->positions[TO][axis];
-        part->low[axis] = min_f32(part->low[axis], min_f32(vertex.from[axis], vertex.to[axis]));
-        part->high[axis] = max_f32(part->high[axis], max_f32(vertex.from[axis], vertex.to[axis]));
-    }
-    LIST_PUSH(surface->vertices, vertex);
-    return shared->vertex;
+    return &maker->shared.items[slot->number - 1];
 }
 
-static void add_polygon(Maker *maker, const MeshPoint *const triangles[2], const Corner *corners, int32_t count)
+static void open_part(Surface *surface, const Patch *from, const Patch *to)
 {
-    uint32_t vertices[MOST_OVERLAP_CORNERS];
-    for (int32_t i = 0; i < count; i++)
-        vertices[i] = vertex_at(maker, triangles, corners[i]);
+    const Part part = {from, to, (uint32_t)surface->indices.count, 0, {INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
+    LIST_PUSH(surface->parts, part);
+}
+
+static uint32_t add_vertex(Surface *surface, const Vertex *vertex)
+{
+    Part *part = &surface->parts.items[surface->parts.count - 1];
+    for (int32_t axis = 0; axis < 3; axis++) {
+        part->low[axis] = min_f32(part->low[axis], min_f32(vertex->from[axis], vertex->to[axis]));
+        part->high[axis] = max_f32(part->high[axis], max_f32(vertex->from[axis], vertex->to[axis]));
+    }
+    LIST_PUSH(surface->vertices, *vertex);
+    return (uint32_t)surface->vertices.count - 1;
+}
+
+static void add_fan(Maker *maker, const uint32_t *vertices, int32_t count)
+{
     for (int32_t i = 2; i < count; i++) {
         LIST_PUSH(maker->surface.indices, vertices[0]);
         LIST_PUSH(maker->surface.indices, vertices[maker->mirrored ? i - 1 : i]);
@@ -89,31 +102,90 @@ static void add_polygon(Maker *maker, const MeshPoint *const triangles[2], const
     }
 }
 
-static bool is_solid(Maker *maker, const MeshPoint triangle[3])
+static uint32_t vertex_at(Maker *maker, const Triangle triangles[2], Corner corner)
 {
-    bool solid = true;
-    for (int32_t i = 0; i < 3 && maker->shapes[TO]->manifest->layers[LAYER_HEIGHT_MASK].present; i++)
-        solid = solid && ground_point(maker, TO, triangle[i]).solid;
-    return solid;
+    Surface *surface = &maker->surface;
+    Shared *shared = shared_at(maker, &triangles[TO], corner);
+    if (shared->part == surface->parts.count)
+        return shared->vertex;
+    for (int32_t which = FROM; which <= TO && !shared->part; which++)
+        vec3_store(position_on(maker, which, &triangles[which], corner), shared->positions[which]);
+    const Part *part = &surface->parts.items[surface->parts.count - 1];
+    Vertex vertex;
+    memcpy(vertex.from, shared->positions[FROM], sizeof vertex.from);
+    memcpy(vertex.to, shared->positions[TO], sizeof vertex.to);
+    patch_coordinates(part->from, corner.x, corner.y, vertex.from_uv);
+    patch_coordinates(part->to, corner.x, corner.y, vertex.to_uv);
+    shared->part = (uint32_t)surface->parts.count;
+    return shared->vertex = add_vertex(surface, &vertex);
+}
+
+static void add_polygon(Maker *maker, const Triangle triangles[2], const Corner *corners, int32_t count)
+{
+    const MeshPoint last = maker->shapes[TO]->tree.last;
+    uint32_t vertices[MOST_OVERLAP_CORNERS];
+    for (int32_t i = 0; i < count; i++)
+        vertices[i] = vertex_at(maker, triangles, corners[i]);
+    add_fan(maker, vertices, count);
+    for (int32_t i = 0, before = count - 1; i < count; before = i++) {
+        const Corner a = corners[before], b = corners[i];
+        if (((a.x == 0 || a.x == last.x) && a.x == b.x) || ((a.y == 0 || a.y == last.y) && a.y == b.y))
+            LIST_PUSH(maker->rims, (Rim){{a, b}, {vertices[before], vertices[i]}});
+    }
+}
+
+static bool is_solid(const Shape *shape, const Triangle *triangle)
+{
+    const GroundPoint *points = shape->points.items;
+    return points[triangle->points[0]].solid && points[triangle->points[1]].solid && points[triangle->points[2]].solid;
 }
 
 // Two leaves, of which one holds the other.
 static void add_cells(Maker *maker, const Cell *const cells[2])
 {
-    MeshPoint triangles[2][MOST_CELL_TRIANGLES][3];
-    int32_t counts[2];
-    for (int32_t which = FROM; which <= TO; which++)
-        counts[which] = quadtree_triangles(&maker->shapes[which]->tree, cells[which], (Diagonal)cells[which]->diagonal, triangles[which]);
-    const bool same = counts[FROM] == counts[TO] && memcmp(triangles[FROM], triangles[TO], (size_t)counts[TO] * sizeof triangles[TO][0]) == 0;
-    for (int32_t t = 0; t < counts[TO]; t++) {
-        const MeshPoint *to = triangles[TO][t];
-        if (!is_solid(maker, to))
+    const uint32_t *from = maker->shapes[FROM]->firsts + (cells[FROM] - maker->shapes[FROM]->tree.cells.items);
+    const uint32_t *to = maker->shapes[TO]->firsts + (cells[TO] - maker->shapes[TO]->tree.cells.items);
+    const bool same = cells[FROM]->level == cells[TO]->level && cells[FROM]->diagonal == cells[TO]->diagonal &&
+                      memcmp(cells[FROM]->edges, cells[TO]->edges, sizeof cells[TO]->edges) == 0;
+    for (uint32_t t = to[0]; t < to[1]; t++) {
+        Triangle pair[2] = {[TO] = triangle_of(maker->shapes[TO], t)};
+        if (!is_solid(maker->shapes[TO], &pair[TO]))
             continue;
-        Corner corners[MOST_OVERLAP_CORNERS] = {{to[0].x, to[0].y}, {to[1].x, to[1].y}, {to[2].x, to[2].y}};
-        if (same)
-            add_polygon(maker, (const MeshPoint *[]){to, to}, corners, 3);
-        for (int32_t f = 0; f < counts[FROM] && !same; f++)
-            add_polygon(maker, (const MeshPoint *[]){triangles[FROM][f], to}, corners, triangle_overlap(triangles[FROM][f], to, corners));
+        Corner corners[MOST_OVERLAP_CORNERS];
+        for (int32_t i = 0; i < 3; i++)
+            corners[i] = (Corner){pair[TO].places[i].x, pair[TO].places[i].y};
+        const uint32_t first = same ? from[0] + t - to[0] : from[0], end = same ? first + 1 : from[1];
+        for (uint32_t f = first; f < end; f++) {
+            pair[FROM] = triangle_of(maker->shapes[FROM], f);
+            add_polygon(maker, pair, corners, same ? 3 : triangle_overlap(pair[FROM].places, pair[TO].places, corners));
+        }
+    }
+}
+
+// The data ends in a cut face, like a block diagram, so that nobody looks in under its edge.
+static void add_outer_wall(Maker *maker)
+{
+    const Manifest *manifest = maker->shapes[TO]->manifest;
+    double extent_m[2];
+    grid_extent_m(&manifest->grid, extent_m);
+    const double *range_m = manifest->height_range_m, depth_m = 0.05 * (range_m[1] - range_m[0]) + 0.004 * fmin(extent_m[0], extent_m[1]);
+    open_part(&maker->surface, NULL, NULL);
+    for (size_t r = 0; r < maker->rims.count; r++) {
+        const Rim *rim = &maker->rims.items[r];
+        uint32_t quad[4];
+        for (int32_t i = 0; i < 4; i++) {
+            const int32_t end = i == 0 || i == 3, is_foot = i >= 2;
+            Vertex vertex = maker->surface.vertices.items[rim->vertices[end]];
+            for (int32_t which = FROM; which <= TO && is_foot; which++) {
+                const Vec3 foot = grid_position(&manifest->grid, (GridPoint){rim->corners[end].x, rim->corners[end].y},
+                                                (range_m[0] - depth_m) * maker->shapes[which]->exaggeration);
+                vec3_store(vec3_sub(foot, maker->surface.origin), which == FROM ? vertex.from : vertex.to);
+            }
+            vertex.to_uv[0] = rim->corners[0].x == rim->corners[1].x ? 0.75f : 0.25f;
+            vertex.to_uv[1] = is_foot ? 0.75f : 0.25f;
+            quad[i] = add_vertex(&maker->surface, &vertex);
+        }
+        add_fan(maker, quad, 4);
     }
 }
 
@@ -124,8 +196,7 @@ static bool begin_part(Maker *maker, const Cell *cell)
     for (int32_t which = FROM; which <= TO; which++)
         if (!(patches[which] = leaf_covering(maker->shapes[which]->manifest, &maker->shapes[which]->patches, cell->level, cell->x, cell->y)))
             return false;
-    const Part part = {patches[FROM], patches[TO], (uint32_t)maker->surface.indices.count, 0, {INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
-    LIST_PUSH(maker->surface.parts, part);
+    open_part(&maker->surface, patches[FROM], patches[TO]);
     return true;
 }
 
@@ -158,12 +229,15 @@ Surface surface_make(const Shape *from, const Shape *to, const Camera *camera)
     grid_steps(grid, grid_centre(grid), &across, &down);
     Maker maker = {.shapes = {from, to}, .surface.origin = camera->eye, .eye = grid_locate(grid, camera->axes.up),
                    .mirrored = vec3_dot(vec3_cross(across, down), grid_up(grid, grid_centre(grid))) > 0};
+    maker.shared.count = maker.shared.capacity = to->points.count;
+    maker.shared.items = NEW_ZEROED(Shared, maker.shared.count);
+    LIST_RESERVE(maker.surface.vertices, to->points.count * 3 / 2);
+    LIST_RESERVE(maker.surface.indices, to->triangles.count * 4);
     walk(&maker, (const Cell *[]){from->tree.cells.items, to->tree.cells.items}, false);
-    map_free(&maker.ground[FROM]);
-    map_free(&maker.ground[TO]);
-    map_free(&maker.corners);
-    free(maker.points.items);
+    add_outer_wall(&maker);
+    map_free(&maker.others);
     free(maker.shared.items);
+    free(maker.rims.items);
     return maker.surface;
 }
 

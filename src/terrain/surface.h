@@ -11,7 +11,7 @@ typedef struct {
 
 // Triangles that share their textures, counter-clockwise from above.
 typedef struct {
-    const Patch *from, *to;
+    const Patch *from, *to; // NULL for the wall round the outside of the data
     uint32_t first_index, index_count;
     float low[3], high[3]; // a box round both positions of its vertices
 } Part;

@@ -76,7 +76,7 @@ static uint64_t hash_sight(const Camera *camera, const Look *look, bool moving)
 {
     const Pose *p = &camera->pose;
     const double values[] = {p->place.lat_deg, p->place.lon_deg, p->altitude_m, p->heading_deg, p->pitch_deg, camera->lens.width, camera->lens.height,
-                             camera->lens.fov_deg, look->tolerance, look->exaggeration, look->sun_deg[0], look->sun_deg[1], look->unlit, look->show_levels,
+                             camera->lens.fov_deg, look->tolerance, look->exaggeration, look->sun_deg[0], look->sun_deg[1], look->unlit, look->show_levels, look->occlusion,
                              look->force_levels, look->levels[0], look->levels[1], look->levels[2], moving};
     uint64_t hash = stitching_hash(&look->stitching);
     for (size_t i = 0; i < COUNT_OF(values); i++)
@@ -173,20 +173,21 @@ static void list_parts(Terrain *terrain, const Camera *camera, double now_s)
 {
     Frame *frame = &terrain->frame;
     const Scene *scene = terrain->shown;
-    frame->surface = terrain->leaving ? &scene->fading : &scene->still;
+    frame->surface = scene->fading.buffers ? &scene->fading : &scene->still;
     frame->fade = terrain->leaving ? (float)((now_s - terrain->shown_s) / FADE_S) : 1;
     frame->parts.count = frame->triangles = 0;
     const Frustum frustum = camera_frustum(camera, 0.01);
-    double behind = 0;
+    double behind = 0, patches = 0;
     for (size_t i = 0; i < frame->surface->parts.count; i++) {
         const Part *part = &frame->surface->parts.items[i];
         if (!part_in_view(part, frame->surface->origin, &frustum))
             continue;
         LIST_PUSH(frame->parts, part);
         frame->triangles += part->index_count / 3;
-        behind += part_is_behind(terrain, part);
+        patches += part->to != NULL;
+        behind += part->to && part_is_behind(terrain, part);
     }
-    frame->behind = behind / fmax((double)frame->parts.count, 1);
+    frame->behind = behind / fmax(patches, 1);
     const Grid *grid = &terrain->pack->manifest.grid;
     const GridPoint below = grid_nearest(grid, grid_locate(grid, camera->axes.up));
     frame->clearance_m = vec3_distance(camera->eye, shape_position(&scene->shape, below));

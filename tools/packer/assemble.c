@@ -187,6 +187,7 @@ static bool add_imagery(Assembly *assembly, const PackOptions *options, PackInpu
     *heights = frames[LAYER_HEIGHT];
     input->heights = resampler_raster(resamplers[0]);
     input->imagery = resampler_raster(resamplers[1]);
+    resampler_origin(resamplers[1], input->imagery_origin);
     return !rect_is_empty(input->imagery.occupied) || fail_apart(&dem->frame, &imagery->frame, error);
 }
 

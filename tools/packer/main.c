@@ -9,7 +9,6 @@
 #include "demo/demo.h"
 #include "packer/assemble.h"
 #include "packer/place.h"
-#include "packing/quantiser.h"
 #include "packing/sources.h"
 #include "packing/staging.h"
 

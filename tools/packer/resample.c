@@ -188,6 +188,12 @@ void resampler_destroy(Resampler *resampler)
     free(resampler);
 }
 
+void resampler_origin(const Resampler *resampler, int32_t origin[2])
+{
+    origin[0] = -resampler->left;
+    origin[1] = -resampler->top;
+}
+
 Raster resampler_raster(Resampler *resampler)
 {
     return (Raster){resampler->to.width, resampler->to.height, read_resampled, resampler, resampler->occupied};
