@@ -72,3 +72,8 @@ foreach(shader ${shaders})
   target_sources(render PRIVATE ${embedded})
 endforeach()
 target_include_directories(render PRIVATE ${CMAKE_BINARY_DIR}/embedded)
+
+if(BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -113,6 +113,13 @@ static bool read_number(char *field, double *value)
     return ok;
 }
 
+// Where commas also set the fields apart, "1,200" is as likely a thousand and more as one and a fifth.
+static bool is_ambiguous(const char *field, const Header *header, int32_t kind)
+{
+    const char *comma = strchr(field, ',');
+    return header->separator == ',' && (kind == ALT || kind == X || kind == Y || kind == TIME) && comma && strlen(comma) == 4 && comma - field <= 4 && field[0] != '0';
+}
+
 static bool read_row(char *const *fields, int32_t count, const Header *header, const Grid *grid, Waypoint *out, Error *error)
 {
     if (count > header->count)
@@ -122,6 +129,8 @@ static bool read_row(char *const *fields, int32_t count, const Header *header, c
         const int32_t field = header->field[kind];
         if (field >= count)
             return FAIL(error, "it has no value for %s", names[kind][0]);
+        if (field >= 0 && is_ambiguous(fields[field], header, kind))
+            return FAIL(error, "'%s' could have a decimal or a thousands mark; write it with a point, or none", fields[field]);
         if (field >= 0 && (!read_number(fields[field], &value[kind]) || fabs(value[kind]) > 1e10))
             return FAIL(error, "%s must be a plain number, not '%s'", names[kind][0], fields[field]);
     }

@@ -119,13 +119,16 @@ static Outcome check_range(const Transfer *transfer, const Request *request, Err
     struct curl_header *header = NULL;
     const bool stated = curl_easy_header(transfer->curl, "Content-Range", 0, CURLH_HEADER, -1, &header) == CURLHE_OK;
     const char *first = stated ? strpbrk(header->value, "0123456789") : NULL, *size = stated ? strchr(header->value, '/') : NULL;
-    if (size && size[1] != '*' && strtoull(size + 1, NULL, 10) != request->file.size)
+    const bool size_differs = size && size[1] != '*' && strtoull(size + 1, NULL, 10) != request->file.size;
+    if (size_differs) {
+        transfer->http->source.size_differs = true;
         error_set(error, STATUS_FAILED, "%s has %llu bytes on the server, but the manifest says %llu; is the upload complete?", request->file.name,
                   strtoull(size + 1, NULL, 10), (unsigned long long)request->file.size);
-    else if (transfer->status != 206 || !first || strtoull(first, NULL, 10) != request->range.offset || transfer->overflowed)
-        error_set(error, STATUS_FAILED, "the server answers a request for part of %s with another part", request->file.name);
-    else
+        return OUTCOME_FAILED;
+    }
+    if (transfer->status == 206 && first && strtoull(first, NULL, 10) == request->range.offset && !transfer->overflowed)
         return OUTCOME_DONE;
+    error_set(error, STATUS_FAILED, "the server answers a request for part of %s with another part", request->file.name);
     return OUTCOME_FAILED;
 }
 

@@ -79,6 +79,29 @@ void pack_close(Pack *pack)
     free(pack);
 }
 
+// Bytes that do not match the manifest may be sound ones of a newer pack. Returns false.
+static bool check_for_replacement(const Pack *pack, Error *error)
+{
+    Source *source = pack->source;
+    if (source->is_remote && !source->replaced) {
+        Bytes text = {0};
+        Manifest *current = NEW(Manifest, 1);
+        Error ignored;
+        if (source->read_manifest(source, &text, &ignored) && manifest_parse(text.items, text.count, current, &ignored))
+            for (int32_t layer = 0; layer < LAYER_COUNT; layer++)
+                if (current->layers[layer].digest != pack->manifest.layers[layer].digest)
+                    source->replaced = true;
+        free(current);
+        free(text.items);
+    }
+    return source->replaced && FAIL(error, "the pack was replaced on the server while it was open; open it again");
+}
+
+static bool read_range(const Pack *pack, PackFile file, ByteRange range, uint8_t *out, Error *error)
+{
+    return pack->source->read(pack->source, file, range, out, error) || (pack->source->size_differs && check_for_replacement(pack, error));
+}
+
 bool pack_holds_page(const Pack *pack, LayerId layer, BlockId page)
 {
     const ByteRange range = index_page_range(&pack->manifest, layer, page);
@@ -94,15 +117,15 @@ bool pack_read_page(const Pack *pack, LayerId layer, BlockId id, IndexPage *page
     if (held)
         memcpy(data, head->items + range.offset, held);
     const ByteRange rest = {range.offset + held, range.size - held};
-    const bool ok = (rest.size == 0 || pack->source->read(pack->source, index_file(pack, layer), rest, data + held, error)) &&
-                    index_page_parse(&pack->manifest, layer, id, data, page, error);
+    const bool ok = (rest.size == 0 || read_range(pack, index_file(pack, layer), rest, data + held, error)) &&
+                    (index_page_parse(&pack->manifest, layer, id, data, page, error) || check_for_replacement(pack, error));
     free(data);
     return ok;
 }
 
 bool pack_read_packets(const Pack *pack, LayerId layer, ByteRange range, uint8_t *out, Error *error)
 {
-    return pack->source->read(pack->source, (PackFile){layer_file(layer), pack->manifest.layers[layer].bytes}, range, out, error);
+    return read_range(pack, (PackFile){layer_file(layer), pack->manifest.layers[layer].bytes}, range, out, error);
 }
 
 Block *pack_decode(const Pack *pack, const Kernels *kernels, LayerId layer, BlockId id, const BlockFacts *facts,
@@ -113,8 +136,10 @@ Block *pack_decode(const Pack *pack, const Kernels *kernels, LayerId layer, Bloc
         block = block_decode(kernels, &pack->manifest.layers[layer], id, packets, facts->size, error);
     else
         error_set(error, STATUS_FAILED, "a block's checksum does not match");
-    if (!block)
+    if (!block) {
         error_prefix(error, "%s is damaged at byte %llu", layer_file(layer), (unsigned long long)facts->offset);
+        check_for_replacement(pack, error);
+    }
     return block;
 }
 

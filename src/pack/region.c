@@ -29,7 +29,8 @@ static bool has_weight(const Region *region, BlockId id)
 {
     const Rect coefficients = {id.x * BAND_SIZE, id.y * BAND_SIZE, BAND_SIZE, BAND_SIZE};
     float *weights = NEW(float, rect_area(coefficients));
-    const bool any = weights_fill(&region->stitcher.weighting, id.level, coefficients, weights) != WEIGHTS_ZERO;
+    const Weighting untreated = weights_untreated(&region->stitcher.weighting);
+    const bool any = weights_fill(&untreated, id.level, coefficients, weights) != WEIGHTS_ZERO;
     free(weights);
     return any;
 }

@@ -79,7 +79,9 @@ static double urgency_in(const Planner *planner, const Want *want, const Pieces 
     const Frustum *frustum = &planner->views[view];
     const double spacing_m = ldexp(pieces->cell_m, want->node.level + 1);
     // A missing node tapers the ground beside it, so it is wanted if that ground is in view.
-    const double taper_m = view == 0 ? 0 : (1 - planner->sight->look.stitching.taper[0]) * spacing_m * BLOCK_SIZE / 8;
+    // Dropping one repaints its neighbours, so it is held until most of them has left the view too.
+    const double width_m = spacing_m * BAND_SIZE;
+    const double taper_m = view == 0 ? 0 : width_m * (want->held ? 0.75 : (1 - planner->sight->look.stitching.taper[0]) / 4);
     double urgency = 0;
     for (const Box *box = pieces->boxes; box < pieces->boxes + pieces->count; box++) {
         if (!box_in_view(box, frustum, taper_m))
@@ -120,13 +122,12 @@ static void consider(Planner *planner, Tree tree, Node node)
         return;
     const Pieces pieces = bounds_pieces(planner->catalogue, node.level + 1, samples, sight->look.exaggeration);
     const double error_m = tree == TREE_GROUND && !sight->look.force_levels ? height_error_m(planner, node) : INFINITY;
-    Want want = {.tree = tree, .node = node};
+    Want want = {.tree = tree, .node = node, .held = sight->moving && planner->previous && map_has(&planner->previous->nodes[tree], node_key(node))};
     const double now = urgency_in(planner, &want, &pieces, error_m, 0);
     want.urgency = fmax(urgency_in(planner, &want, &pieces, error_m, 1), sight->moving ? urgency_in(planner, &want, &pieces, error_m, 2) : 0);
-    const bool held = sight->moving && planner->previous && map_has(&planner->previous->nodes[tree], node_key(node));
     const double enough = sight->look.force_levels ? 0 : 1;
     want.due = now > enough;
-    if (want.urgency <= enough * (held ? HYSTERESIS : 1)) {
+    if (want.urgency <= enough * (want.held ? HYSTERESIS : 1)) {
         if (node.level < window->levels[LEVEL_L] + ALL_ROUND_COARSENESS + (tree == TREE_GROUND ? 2 : 0))
             return;
         want.urgency = 1;

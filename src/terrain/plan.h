@@ -8,6 +8,7 @@ typedef struct {
     Node node;
     double urgency; // how many times over the error bound the ground would be without it
     bool due;       // the present view needs it; otherwise it is wanted ahead of time or all round
+    bool held;      // the camera is moving, and the previous plan wanted it
 } Want;
 
 typedef struct {

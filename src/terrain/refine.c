@@ -4,10 +4,13 @@
 
 // Ground that is out of view or hidden may be this many times further off than the bound.
 #define UNSEEN_COARSENESS 24.0
-// In bounds. Smaller cells cost as much to draw as any, and are lost in a few pixels.
-#define SMALLEST_SPLIT 14.0
-// A height error shifts the photograph on top of it, which shows sooner than it does on smooth tints.
-#define PHOTO_SHARE 0.8
+// In the same measure. Smaller cells cost as much to draw as any, and are lost in a few pixels.
+#define SMALLEST_SPLIT 16.0
+// A cell splits when its RMS error passes this many bounds. Most cells stop well short of that, so the
+// surface as a whole stays within one. A height error shifts the photograph on top of it, which shows
+// much sooner than it does on smooth tints.
+#define PHOTO_LIMIT 0.8
+#define TINT_LIMIT 1.4
 
 // A relief's corners at height 0, and its up, relative to the eye on its level axes.
 typedef struct {
@@ -97,7 +100,7 @@ static Verdict judge_cell(void *context, const Cell *cell)
                              corner_position(judging, x + size, y + size), corner_position(judging, x, y + size)};
     const double reach_m = vec3_length(vec3_add(corners[0], corners[2])) / 2;
     const double distance_m = clamp(reach_m - 0.5 * size_m - error_m, 0, INFINITY), bound_m = distance_m * judging->bound_slope;
-    const bool too_coarse = cell->level > 0 && error_m > bound_m + 1e-4 && size_m + 4 * error_m > SMALLEST_SPLIT * bound_m;
+    const bool too_coarse = cell->level > 0 && error_m > bound_m + 1e-4 && size_m + 8 * error_m > SMALLEST_SPLIT * bound_m;
     if (too_coarse && (error_m > UNSEEN_COARSENESS * bound_m || is_seen(judging, corners, error_m, distance_m)))
         return SPLIT;
     if (judging->horizon)
@@ -112,7 +115,7 @@ Quadtree refine_for_sight(const Shape *shape, const Sight *sight)
     const Camera *cameras[2] = {&sight->now, &sight->ahead}, *camera = cameras[0];
     Judging judging = {.shape = shape, .eye = vec3_scale(vec3_add(cameras[0]->eye, cameras[1]->eye), 0.5),
                        .axes = {camera->right, vec3_cross(camera->axes.up, camera->right), camera->axes.up},
-                       .bound_slope = acuity_slope(camera->lens, sight->look.tolerance) * (shape->manifest->layers[LAYER_IMAGERY].present ? PHOTO_SHARE : 1),
+                       .bound_slope = acuity_slope(camera->lens, sight->look.tolerance) * (shape->manifest->layers[LAYER_IMAGERY].present ? PHOTO_LIMIT : TINT_LIMIT),
                        .sway_m = 0.1 * vec3_distance(cameras[0]->eye, cameras[1]->eye)};
     for (int32_t i = 0; i < 2; i++) {
         const Frustum view = camera_frustum(cameras[i], sight_margin_deg(sight));

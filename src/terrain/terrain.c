@@ -5,6 +5,8 @@
 #define UPLOAD_BUDGET_S 0.001
 // In flight, planning more often than this would only repeat itself.
 #define PLAN_INTERVAL_S 0.05
+// While a still view loads, scenes come no faster than this: each fade takes time from decoding.
+#define GATHER_S 0.5
 // From planning a node to its having faded in.
 #define LEAD_S 0.6
 
@@ -110,8 +112,10 @@ static void begin_scene(Terrain *terrain, double now_s)
 {
     // It is timed to be ready as the present fade ends, and so to be as fresh as it can.
     const bool early = terrain->leaving && now_s + terrain->build_s < terrain->shown_s + FADE_S;
+    const bool gathering = !terrain->loaded && (terrain->options.settled_only ||
+                                                (terrain->shown && !terrain->sight.moving && now_s < terrain->begun_s + GATHER_S));
     terrain->up_to_date = false;
-    if (terrain->coming || early || (terrain->options.settled_only && !terrain->loaded))
+    if (terrain->coming || early || gathering)
         return;
     Recipe recipe = {.pack = terrain->pack, .kernels = terrain->crew.kernels, .sight = terrain->sight, .windows = terrain->plan.windows};
     uint64_t hash = scene_choose_nodes(terrain->store, &terrain->plan, &terrain->pack->manifest, recipe.nodes) + terrain->sight_hash;
@@ -208,7 +212,8 @@ const Frame *terrain_update(Terrain *terrain, const Camera *camera, const Look *
     crew_charge(&terrain->crew, STAGE_UPLOAD, start_s);
 
     start_s = clock_now_s();
-    begin_scene(terrain, now_s);
+    if (gpu)
+        begin_scene(terrain, now_s);
     if (terrain->shown)
         list_parts(terrain, camera, now_s);
     terrain->frame.settled = planned && terrain->loaded && terrain->up_to_date && !terrain->leaving && !terrain->motion.moving;

@@ -29,24 +29,20 @@ static void forward_colour(int32_t *red, int32_t *green, int32_t *blue, size_t c
     }
 }
 
-static bool is_exact(float a, float b, float weight)
+static void lift_whole(Lane whole, size_t count, Lift step)
 {
-    return weight == 1 && floorf(a) == a && floorf(b) == b;
+    const float scale = 1 / (float)(1 << step.shift), round = (float)step.round * scale, sign = (float)step.sign;
+    for (size_t i = 0; i < count; i++)
+        whole.x[i] += sign * floorf((whole.a[i] + whole.b[i]) * scale + round);
 }
 
-static void update(float *x, const float *a, const float *b, const float *weights, size_t count)
+static void lift_weighted(Lane whole, Lane weighted, const float *weights, size_t count, Lift step)
 {
+    const float scale = 1 / (float)(1 << step.shift), round = (float)step.round * scale, sign = (float)step.sign;
     for (size_t i = 0; i < count; i++) {
-        const float change = (a[i] + b[i]) * 0.25f;
-        x[i] -= is_exact(a[i], b[i], weights[i]) ? floorf(change + 0.5f) : change;
-    }
-}
-
-static void predict(float *x, const float *a, const float *b, const float *weights, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        const float change = (a[i] + b[i]) * 0.5f;
-        x[i] += is_exact(a[i], b[i], weights[i]) ? floorf(change) : change;
+        const float linear = (whole.a[i] + whole.b[i]) * scale, rounded = floorf(linear + round);
+        whole.x[i] += sign * rounded;
+        weighted.x[i] += sign * ((weighted.a[i] + weighted.b[i]) * scale + weights[i] * (rounded - linear));
     }
 }
 
@@ -109,8 +105,8 @@ const Kernels plain_kernels = {
     .lift = lift,
     .split = split,
     .forward_colour = forward_colour,
-    .update = update,
-    .predict = predict,
+    .lift_whole = lift_whole,
+    .lift_weighted = lift_weighted,
     .merge = merge,
     .weigh_narrow = weigh_narrow,
     .weigh_wide = weigh_wide,

@@ -55,36 +55,43 @@ AVX2 static void forward_colour(int32_t *red, int32_t *green, int32_t *blue, siz
     leave_vectors()->forward_colour(red + i, green + i, blue + i, count - i);
 }
 
-AVX2 static __m256 is_exact(__m256 a, __m256 b, const float *weights)
+static Lane lane_from(Lane lane, size_t start)
 {
-    const __m256 whole = _mm256_and_ps(_mm256_cmp_ps(_mm256_floor_ps(a), a, _CMP_EQ_OQ),
-                                       _mm256_cmp_ps(_mm256_floor_ps(b), b, _CMP_EQ_OQ));
-    return _mm256_and_ps(whole, _mm256_cmp_ps(_mm256_loadu_ps(weights), _mm256_set1_ps(1), _CMP_EQ_OQ));
+    return (Lane){lane.x + start, lane.a + start, lane.b + start};
 }
 
-AVX2 static void update(float *x, const float *a, const float *b, const float *weights, size_t count)
+AVX2 static __m256 scaled_sum(Lane lane, size_t i, __m256 scale)
 {
-    size_t i = 0;
-    for (; i + 8 <= count; i += 8) {
-        const __m256 left = _mm256_loadu_ps(a + i), right = _mm256_loadu_ps(b + i);
-        const __m256 linear = _mm256_mul_ps(_mm256_add_ps(left, right), _mm256_set1_ps(0.25f));
-        const __m256 rounded = _mm256_floor_ps(_mm256_add_ps(linear, _mm256_set1_ps(0.5f)));
-        const __m256 change = _mm256_blendv_ps(linear, rounded, is_exact(left, right, weights + i));
-        _mm256_storeu_ps(x + i, _mm256_sub_ps(_mm256_loadu_ps(x + i), change));
-    }
-    leave_vectors()->update(x + i, a + i, b + i, weights + i, count - i);
+    return _mm256_mul_ps(_mm256_add_ps(_mm256_loadu_ps(lane.a + i), _mm256_loadu_ps(lane.b + i)), scale);
 }
 
-AVX2 static void predict(float *x, const float *a, const float *b, const float *weights, size_t count)
+AVX2 static void add_signed(float *x, __m256 sign, __m256 change)
 {
+    _mm256_storeu_ps(x, _mm256_add_ps(_mm256_loadu_ps(x), _mm256_mul_ps(sign, change)));
+}
+
+AVX2 static void lift_whole(Lane whole, size_t count, Lift step)
+{
+    const __m256 scale = _mm256_set1_ps(1 / (float)(1 << step.shift)), sign = _mm256_set1_ps((float)step.sign);
+    const __m256 round = _mm256_mul_ps(_mm256_set1_ps((float)step.round), scale);
+    size_t i = 0;
+    for (; i + 8 <= count; i += 8)
+        add_signed(whole.x + i, sign, _mm256_floor_ps(_mm256_add_ps(scaled_sum(whole, i, scale), round)));
+    leave_vectors()->lift_whole(lane_from(whole, i), count - i, step);
+}
+
+AVX2 static void lift_weighted(Lane whole, Lane weighted, const float *weights, size_t count, Lift step)
+{
+    const __m256 scale = _mm256_set1_ps(1 / (float)(1 << step.shift)), sign = _mm256_set1_ps((float)step.sign);
+    const __m256 round = _mm256_mul_ps(_mm256_set1_ps((float)step.round), scale);
     size_t i = 0;
     for (; i + 8 <= count; i += 8) {
-        const __m256 left = _mm256_loadu_ps(a + i), right = _mm256_loadu_ps(b + i);
-        const __m256 linear = _mm256_mul_ps(_mm256_add_ps(left, right), _mm256_set1_ps(0.5f));
-        const __m256 change = _mm256_blendv_ps(linear, _mm256_floor_ps(linear), is_exact(left, right, weights + i));
-        _mm256_storeu_ps(x + i, _mm256_add_ps(_mm256_loadu_ps(x + i), change));
+        const __m256 linear = scaled_sum(whole, i, scale), rounded = _mm256_floor_ps(_mm256_add_ps(linear, round));
+        const __m256 rounding = _mm256_mul_ps(_mm256_loadu_ps(weights + i), _mm256_sub_ps(rounded, linear));
+        add_signed(whole.x + i, sign, rounded);
+        add_signed(weighted.x + i, sign, _mm256_add_ps(scaled_sum(weighted, i, scale), rounding));
     }
-    leave_vectors()->predict(x + i, a + i, b + i, weights + i, count - i);
+    leave_vectors()->lift_weighted(lane_from(whole, i), lane_from(weighted, i), weights + i, count - i, step);
 }
 
 AVX2 static void merge(float *row, const float *even, const float *odd, size_t pairs)
@@ -179,8 +186,8 @@ const Kernels *avx2_kernels(void)
         .lift = lift,
         .split = split,
         .forward_colour = forward_colour,
-        .update = update,
-        .predict = predict,
+        .lift_whole = lift_whole,
+        .lift_weighted = lift_weighted,
         .merge = merge,
         .weigh_narrow = weigh_narrow,
         .weigh_wide = weigh_wide,

@@ -3,9 +3,6 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 
-static Lift prediction(int32_t sign) { return (Lift){.sign = sign, .round = 0, .shift = 1}; }
-static Lift update(int32_t sign) { return (Lift){.sign = sign, .round = 2, .shift = 2}; }
-
 // Lifts every second row, from `first`, by the rows above and below it.
 static void lift_columns(const Kernels *kernels, IntPlane plane, int32_t first, Lift step)
 {
@@ -19,25 +16,25 @@ static void lift_columns(const Kernels *kernels, IntPlane plane, int32_t first, 
 static void predict_row(const Kernels *kernels, int32_t *row, int32_t width, int32_t sign)
 {
     const int32_t lows = (width + 1) / 2;
-    kernels->lift(row + lows, row, row + 1, (size_t)lows - 1, prediction(sign));
+    kernels->lift(row + lows, row, row + 1, (size_t)lows - 1, lift_prediction(sign));
     if (width % 2 == 0)
-        kernels->lift(row + width - 1, row + lows - 1, row + lows - 1, 1, prediction(sign));
+        kernels->lift(row + width - 1, row + lows - 1, row + lows - 1, 1, lift_prediction(sign));
 }
 
 static void update_row(const Kernels *kernels, int32_t *row, int32_t width, int32_t sign)
 {
     const int32_t highs = width / 2;
     const int32_t *high = row + width - highs;
-    kernels->lift(row, high, high, 1, update(sign));
-    kernels->lift(row + 1, high, high + 1, (size_t)highs - 1, update(sign));
+    kernels->lift(row, high, high, 1, lift_update(sign));
+    kernels->lift(row + 1, high, high + 1, (size_t)highs - 1, lift_update(sign));
     if (width % 2 == 1)
-        kernels->lift(row + highs, high + highs - 1, high + highs - 1, 1, update(sign));
+        kernels->lift(row + highs, high + highs - 1, high + highs - 1, 1, lift_update(sign));
 }
 
 void lifting_forward(const Kernels *kernels, IntPlane plane)
 {
-    lift_columns(kernels, plane, 1, prediction(-1));
-    lift_columns(kernels, plane, 0, update(1));
+    lift_columns(kernels, plane, 1, lift_prediction(-1));
+    lift_columns(kernels, plane, 0, lift_update(1));
     const int32_t width = plane.width, lows = (width + 1) / 2;
     int32_t *copy = NEW(int32_t, width);
     for (int32_t y = 0; y < plane.height && width > 1; y++) {
@@ -65,8 +62,8 @@ void lifting_inverse(const Kernels *kernels, IntPlane plane)
             row[x] = copy[(x >> 1) + (x & 1) * lows];
     }
     free(copy);
-    lift_columns(kernels, plane, 0, update(-1));
-    lift_columns(kernels, plane, 1, prediction(1));
+    lift_columns(kernels, plane, 0, lift_update(-1));
+    lift_columns(kernels, plane, 1, lift_prediction(1));
 }
 
 IntPlane lifting_band(IntPlane plane, Band band)

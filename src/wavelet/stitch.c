@@ -15,6 +15,14 @@ typedef struct {
     float *bands[4];
 } Step;
 
+// JPEG 2000's lifting rounds, and its coefficients are only right with that rounding. Rounding tapered
+// values would cut terraces, and not rounding would leave ripples. So the whole-number inverse runs
+// alongside, and its rounding is weighted like the detail it belongs to.
+typedef struct {
+    float *weighted;
+    float *whole; // NULL while every weight so far is 1, and the two are the same
+} Planes;
+
 Rect stitch_support(Rect samples)
 {
     return rect_spanning((samples.x >> 1) - 1, (samples.y >> 1) - 1, (rect_last_x(samples) >> 1) + 1,
@@ -94,13 +102,21 @@ static void mosaic_band(const Step *step, int32_t component, Band band)
 }
 
 // Treats a plane as one long row. The outermost coefficients come out wrong, and are never used.
-static void lift_pair(const Step *step, Band low_band, Band high_band, int32_t apart)
+static void lift_pair(const Step *step, const Step *whole, Band low, Band high, int32_t apart)
 {
     const Kernels *kernels = step->stitcher->kernels;
-    float *low = step->bands[low_band], *high = step->bands[high_band];
     const size_t count = rect_area(step->support) - (size_t)apart;
-    kernels->update(low + apart, high, high + apart, step->weights + apart, count);
-    kernels->predict(high, low, low + apart, step->weights, count);
+    for (int32_t predicting = 0; predicting < 2; predicting++) {
+        const Lift lift = predicting ? lift_prediction(1) : lift_update(-1);
+        const Band changed = predicting ? high : low, beside = predicting ? low : high;
+        const int32_t start = predicting ? 0 : apart;
+        const Lane lane = {step->bands[changed] + start, step->bands[beside], step->bands[beside] + apart};
+        if (whole)
+            kernels->lift_weighted((Lane){whole->bands[changed] + start, whole->bands[beside], whole->bands[beside] + apart}, lane,
+                                   step->weights + start, count, lift);
+        else
+            kernels->lift_whole(lane, count, lift);
+    }
 }
 
 static void interleave(const Step *step, Rect samples, float *out)
@@ -146,39 +162,63 @@ static float *read_root(const Stitcher *stitcher, Rect samples)
     return out;
 }
 
-// `samples` lies within the level, and within `tile` if there is one.
-static float *invert(const Stitcher *stitcher, int32_t level, Rect samples, const Rect *tile)
+static void allocate_planes(Step *step)
+{
+    const size_t area = rect_area(step->support);
+    step->weights = NEW(float, 5 * area);
+    for (size_t band = 0; band < 4; band++)
+        step->bands[band] = step->weights + (band + 1) * area;
+}
+
+static void load_bands(const Step *step, int32_t component, const float *coarse, WeightSpread spread)
+{
+    const Rect coarse_rect = band_extent(step, BAND_LL);
+    copy_rect(coarse + (size_t)component * rect_area(coarse_rect), coarse_rect, step->bands[BAND_LL], step->support);
+    mirror_edges(step, BAND_LL);
+    memset(step->bands[BAND_HL], 0, 3 * rect_area(step->support) * sizeof(float));
+    for (int32_t band = BAND_HL; band <= BAND_HH && spread != WEIGHTS_ZERO; band++)
+        mosaic_band(step, component, (Band)band);
+}
+
+// `samples` lies within the level, and within `tile` if there is one. The `last` level of a stitch
+// returns no whole numbers.
+static Planes invert(const Stitcher *stitcher, int32_t level, Rect samples, const Rect *tile, bool last)
 {
     if (level == stitcher->pyramid.levels)
-        return read_root(stitcher, samples);
-    Step step = {.stitcher = stitcher, .level = level, .domain = domain_of(stitcher, level, tile),
-                 .support = stitch_support(samples)};
+        return (Planes){read_root(stitcher, samples), NULL};
+    Step step = {.stitcher = stitcher, .level = level, .domain = domain_of(stitcher, level, tile), .support = stitch_support(samples)}, twin = step;
     const Rect coarse_rect = band_extent(&step, BAND_LL);
-    float *coarse = invert(stitcher, level + 1, coarse_rect, tile);
-
-    const size_t area = rect_area(step.support), components = (size_t)stitcher->pyramid.components;
-    step.weights = NEW(float, 5 * area);
-    for (size_t band = 0; band < 4; band++)
-        step.bands[band] = step.weights + (band + 1) * area;
+    const Planes coarse = invert(stitcher, level + 1, coarse_rect, tile, false);
+    allocate_planes(&step);
     const WeightSpread spread = weights_fill(&stitcher->weighting, level, step.support, step.weights);
-    float *out = NEW(float, components * rect_area(samples));
+    const Step *whole = coarse.whole || spread != WEIGHTS_ONE ? &twin : NULL;
+    WeightSpread twin_spread = WEIGHTS_ZERO;
+    if (whole) {
+        const Weighting untreated = weights_untreated(&stitcher->weighting);
+        allocate_planes(&twin);
+        twin_spread = weights_fill(&untreated, level, twin.support, twin.weights);
+    }
+
+    const size_t area = rect_area(samples), components = (size_t)stitcher->pyramid.components;
+    const Planes out = {NEW(float, components * area), whole && !last ? NEW(float, components * area) : NULL};
     for (size_t c = 0; c < components; c++) {
-        const float *low = coarse + c * rect_area(coarse_rect);
-        copy_rect(low, coarse_rect, step.bands[BAND_LL], step.support);
-        mirror_edges(&step, BAND_LL);
-        memset(step.bands[BAND_HL], 0, 3 * area * sizeof(float));
-        for (int32_t band = BAND_HL; band <= BAND_HH && spread != WEIGHTS_ZERO; band++)
-            mosaic_band(&step, (int32_t)c, (Band)band);
-        lift_pair(&step, BAND_LL, BAND_HL, 1);
-        lift_pair(&step, BAND_LH, BAND_HH, 1);
-        lift_pair(&step, BAND_LL, BAND_LH, step.support.width);
-        lift_pair(&step, BAND_HL, BAND_HH, step.support.width);
-        interleave(&step, samples, out + c * rect_area(samples));
+        load_bands(&step, (int32_t)c, coarse.weighted, spread);
+        if (whole)
+            load_bands(whole, (int32_t)c, coarse.whole ? coarse.whole : coarse.weighted, twin_spread);
+        lift_pair(&step, whole, BAND_LL, BAND_HL, 1);
+        lift_pair(&step, whole, BAND_LH, BAND_HH, 1);
+        lift_pair(&step, whole, BAND_LL, BAND_LH, step.support.width);
+        lift_pair(&step, whole, BAND_HL, BAND_HH, step.support.width);
+        interleave(&step, samples, out.weighted + c * area);
+        if (out.whole)
+            interleave(&twin, samples, out.whole + c * area);
         if (stitcher->weighting.stitching.method == METHOD_REPLICATE && spread != WEIGHTS_ONE)
-            replicate(&step, low, coarse_rect, samples, out + c * rect_area(samples));
+            replicate(&step, coarse.weighted + c * rect_area(coarse_rect), coarse_rect, samples, out.weighted + c * area);
     }
     free(step.weights);
-    free(coarse);
+    free(twin.weights);
+    free(coarse.weighted);
+    free(coarse.whole);
     return out;
 }
 
@@ -194,7 +234,7 @@ static float *invert_tile_by_tile(const Stitcher *stitcher, int32_t level, Rect 
             part = rect_spanning(x, y, clamp_i32(rect_last_x(own), x, rect_last_x(samples)),
                                  clamp_i32(rect_last_y(own), y, rect_last_y(samples)));
             const bool inside = rect_area(rect_overlap(part, own)) == rect_area(part);
-            float *planes = invert(stitcher, level, part, inside ? &tile : NULL);
+            float *planes = invert(stitcher, level, part, inside ? &tile : NULL, true).weighted;
             for (size_t c = 0; c < components; c++)
                 copy_rect(planes + c * rect_area(part), part, out + c * rect_area(samples), samples);
             free(planes);
@@ -208,7 +248,7 @@ float *stitch(const Stitcher *stitcher, int32_t level, Rect samples)
     const Rect inside = rect_clamped(samples, pyramid_level(&stitcher->pyramid, level));
     float *planes = stitcher->weighting.stitching.method == METHOD_TILES && level >= 0
                         ? invert_tile_by_tile(stitcher, level, inside)
-                        : invert(stitcher, level, inside, NULL);
+                        : invert(stitcher, level, inside, NULL, true).weighted;
     if (memcmp(&inside, &samples, sizeof inside) == 0)
         return planes;
     float *padded = NEW(float, (size_t)stitcher->pyramid.components * rect_area(samples)), *out = padded;

@@ -63,6 +63,14 @@ int32_t pattern_level(const TilePattern *pattern, int32_t x, int32_t y);
 // no sample on or inside a missing tile's edge depends on a coefficient with a weight above 0.
 WeightSpread weights_fill(const Weighting *weighting, int32_t level, Rect coefficients, float *out);
 
+// The same tiles with weights of 1 wherever they have the level.
+static inline Weighting weights_untreated(const Weighting *weighting)
+{
+    Weighting untreated = *weighting;
+    untreated.stitching.method = METHOD_NONE;
+    return untreated;
+}
+
 // Adds to `hash` whatever about the tiles decides those weights.
 uint64_t weights_hash(const Weighting *weighting, int32_t level, Rect coefficients, uint64_t hash);
 
