@@ -31,12 +31,15 @@ typedef struct {
 
 static const Option options[] = {
     {"--json", OPTION_FLAG, offsetof(Request, json), NULL, "print JSON instead of a table", 0, 0},
-    {"--frames", OPTION_TEXT, offsetof(Request, frames_file), "OUT.csv", "list every frame of the flight", 0, 0},
-    {"--dump", OPTION_TEXT, offsetof(Request, dump_folder), "DIR", "save every frame as it was drawn, loading included", 0, 0},
+    {"--frames", OPTION_TEXT, offsetof(Request, frames_file), "OUT.csv",
+     "list every frame of the flight", 0, 0},
+    {"--dump", OPTION_TEXT, offsetof(Request, dump_folder), "DIR",
+     "save every frame as it was drawn, loading included", 0, 0},
     {0},
 };
 
-static const char *const stage_names[STAGE_COUNT] = {"plan", "fetch", "decode", "stitch", "mesh", "upload", "draw"};
+static const char *const stage_names[STAGE_COUNT] = {"plan", "fetch",  "decode", "stitch",
+                                                     "mesh", "upload", "draw"};
 
 static void draw(Bench *bench)
 {
@@ -77,7 +80,8 @@ static bool settle(Bench *bench, Error *error)
         }
         if (frame->settled)
             break;
-        mailbox_wait(terrain_crew(session->terrain)->finished, terrain_is_busy(session->terrain) ? fmax(next_frame_s - clock_now_s(), 0) : 1);
+        mailbox_wait(terrain_crew(session->terrain)->finished,
+                     terrain_is_busy(session->terrain) ? fmax(next_frame_s - clock_now_s(), 0) : 1);
     }
     bench->settled_ms = (clock_now_s() - bench->process_start_s) * 1e3;
     bench->settled_bytes = session->pack->source->bytes;
@@ -97,7 +101,9 @@ static bool fly(Bench *bench, Error *error)
         draw(bench);
         if (bench->missing.status == STATUS_DONE)
             session_check_complete(session, &bench->missing);
-        LIST_PUSH(bench->samples, (Sample){time_s, (clock_now_s() - start_s) * 1e3, (double)frame->triangles, frame->behind, session->pack->source->bytes});
+        LIST_PUSH(bench->samples,
+                  (Sample){time_s, (clock_now_s() - start_s) * 1e3, (double)frame->triangles,
+                           frame->behind, session->pack->source->bytes});
         if (!dump(bench, error))
             return false;
     }
@@ -109,7 +115,8 @@ static bool write_frames(const Bench *bench, Output *output, Error *error)
     fputs("frame,time,frame_ms,triangles,behind,bytes\n", output->stream);
     for (size_t i = 0; i < bench->samples.count; i++) {
         const Sample *s = &bench->samples.items[i];
-        fprintf(output->stream, "%zu,%.4f,%.3f,%.0f,%.4f,%llu\n", i, s->time_s, s->frame_ms, s->triangles, s->behind, (unsigned long long)s->bytes);
+        fprintf(output->stream, "%zu,%.4f,%.3f,%.0f,%.4f,%llu\n", i, s->time_s, s->frame_ms,
+                s->triangles, s->behind, (unsigned long long)s->bytes);
     }
     return output_commit(output, error);
 }
@@ -138,14 +145,23 @@ static json_t *summarise(const Bench *bench)
     }
     json_t *stages = json_object();
     for (int32_t stage = 0; stage < STAGE_COUNT; stage++)
-        json_object_set_new(stages, stage_names[stage], report_number((double)terrain_crew(session->terrain)->stage_us[stage] / 1e3, 1));
-    json_t *frame_ms = json_pack("{so so so so}", "p50", report_number(percentile(times, count, 0.5), 2), "p95", report_number(percentile(times, count, 0.95), 2),
-                                 "p99", report_number(percentile(times, count, 0.99), 2), "max", report_number(percentile(times, count, 1), 2));
-    json_t *summary = json_pack("{so sI so so so sI sI sI sI so so so}", "renderer", report_text(renderer_name(session->renderer)), "frames", (json_int_t)count,
-                                "frame_ms", frame_ms, "first_frame_ms", report_number(bench->first_frame_ms, 1), "settled_ms", report_number(bench->settled_ms, 1),
-                                "settled_bytes", (json_int_t)bench->settled_bytes, "bytes", (json_int_t)session->pack->source->bytes,
-                                "requests", (json_int_t)session->pack->source->requests, "triangles_p50", (json_int_t)percentile(triangles, count, 0.5),
-                                "behind", report_number(behind, 4), "peak_rss_mb", report_number(process_peak_memory_mb(), 1), "stage_ms", stages);
+        json_object_set_new(
+            stages, stage_names[stage],
+            report_number((double)terrain_crew(session->terrain)->stage_us[stage] / 1e3, 1));
+    json_t *frame_ms =
+        json_pack("{so so so so}", "p50", report_number(percentile(times, count, 0.5), 2), "p95",
+                  report_number(percentile(times, count, 0.95), 2), "p99",
+                  report_number(percentile(times, count, 0.99), 2), "max",
+                  report_number(percentile(times, count, 1), 2));
+    json_t *summary = json_pack(
+        "{so sI so so so sI sI sI sI so so so}", "renderer",
+        report_text(renderer_name(session->renderer)), "frames", (json_int_t)count, "frame_ms",
+        frame_ms, "first_frame_ms", report_number(bench->first_frame_ms, 1), "settled_ms",
+        report_number(bench->settled_ms, 1), "settled_bytes", (json_int_t)bench->settled_bytes,
+        "bytes", (json_int_t)session->pack->source->bytes, "requests",
+        (json_int_t)session->pack->source->requests, "triangles_p50",
+        (json_int_t)percentile(triangles, count, 0.5), "behind", report_number(behind, 4),
+        "peak_rss_mb", report_number(process_peak_memory_mb(), 1), "stage_ms", stages);
     free(times);
     free(triangles);
     return summary;
@@ -159,15 +175,20 @@ static double number(const json_t *object, const char *key)
 static void print_table(const json_t *summary, Lens lens)
 {
     const json_t *times = json_object_get(summary, "frame_ms");
-    printf("renderer      %s, %dx%d\n", json_string_value(json_object_get(summary, "renderer")), lens.width, lens.height);
+    printf("renderer      %s, %dx%d\n", json_string_value(json_object_get(summary, "renderer")),
+           lens.width, lens.height);
     printf("first frame   %.0f ms\n", number(summary, "first_frame_ms"));
-    printf("settled       %.0f ms, %.2f MB\n", number(summary, "settled_ms"), number(summary, "settled_bytes") / 1e6);
-    printf("flight        %.0f frames, %.0f triangles (median), %.1f%% of patches behind\n", number(summary, "frames"),
-           number(summary, "triangles_p50"), 100 * number(summary, "behind"));
-    printf("read          %.2f MB in %.0f requests\n", number(summary, "bytes") / 1e6, number(summary, "requests"));
+    printf("settled       %.0f ms, %.2f MB\n", number(summary, "settled_ms"),
+           number(summary, "settled_bytes") / 1e6);
+    printf("flight        %.0f frames, %.0f triangles (median), %.1f%% of patches behind\n",
+           number(summary, "frames"), number(summary, "triangles_p50"),
+           100 * number(summary, "behind"));
+    printf("read          %.2f MB in %.0f requests\n", number(summary, "bytes") / 1e6,
+           number(summary, "requests"));
     printf("peak memory   %.0f MB\n\n", number(summary, "peak_rss_mb"));
-    printf("%-10s%9s%9s%9s%9s\n%-10s%9.2f%9.2f%9.2f%9.2f\n\n%-10s", "", "p50", "p95", "p99", "max", "frame ms", number(times, "p50"),
-           number(times, "p95"), number(times, "p99"), number(times, "max"), "");
+    printf("%-10s%9s%9s%9s%9s\n%-10s%9.2f%9.2f%9.2f%9.2f\n\n%-10s", "", "p50", "p95", "p99", "max",
+           "frame ms", number(times, "p50"), number(times, "p95"), number(times, "p99"),
+           number(times, "max"), "");
     for (int32_t stage = 0; stage < STAGE_COUNT; stage++)
         printf("%9s", stage_names[stage]);
     printf("\n%-10s", "total ms");
@@ -180,12 +201,15 @@ static bool measure(Bench *bench, Output *frames, Error *error)
 {
     Session *session = bench->session;
     const Request *request = &bench->request;
-    if (!session_open_terrain(session, error) || (request->dump_folder && !folder_create(request->dump_folder, error)) ||
+    if (!session_open_terrain(session, error) ||
+        (request->dump_folder && !folder_create(request->dump_folder, error)) ||
         (request->frames_file && !output_open(frames, request->frames_file, error)))
         return false;
     if (!session->options.flight) {
-        const bool placed = !isnan(session->options.camera[0]) || !isnan(session->options.camera_xy[0]);
-        session->setup.flight = overview_flight(session->pack, placed ? &session->setup.pose : NULL);
+        const bool placed =
+            !isnan(session->options.camera[0]) || !isnan(session->options.camera_xy[0]);
+        session->setup.flight =
+            overview_flight(session->pack, placed ? &session->setup.pose : NULL);
         session->setup.pose = session->setup.flight.items[0].pose;
     }
     if (!session_start_headless(session, error) || !settle(bench, error) || !fly(bench, error))
@@ -206,12 +230,19 @@ static bool benchmark(Session *session, char *const *arguments, Error *error)
 {
     Bench bench = {.session = session, .process_start_s = process_start_s()};
     Output frames = {0};
-    const bool ok = session_parse(session, &bench_command, options, &bench.request, arguments, error) && measure(&bench, &frames, error);
+    const bool ok =
+        session_parse(session, &bench_command, options, &bench.request, arguments, error) &&
+        measure(&bench, &frames, error);
     output_discard(&frames);
     free(bench.samples.items);
     return ok;
 }
 
-static bool run(char *const *arguments, Error *error) { return session_run(benchmark, arguments, error); }
+static bool run(char *const *arguments, Error *error)
+{
+    return session_run(benchmark, arguments, error);
+}
 
-const Command bench_command = {"bench", "TERRAIN [--flight FILE]", "Flies in real time with no display, and prints frame times.", "demo --json", run};
+const Command bench_command = {"bench", "TERRAIN [--flight FILE]",
+                               "Flies in real time with no display, and prints frame times.",
+                               "demo --json", run};

@@ -26,7 +26,8 @@ char *cache_folder(Error *error)
         return text_format("%s/terrawave", base);
     if (home && home[0])
         return text_format("%s/.cache/terrawave", home);
-    error_set(error, STATUS_FAILED, "there is no cache folder to pack into: set HOME or XDG_CACHE_HOME");
+    error_set(error, STATUS_FAILED,
+              "there is no cache folder to pack into: set HOME or XDG_CACHE_HOME");
     return NULL;
 }
 
@@ -59,7 +60,8 @@ static bool measure(Entry *entry)
 
 static int newest_first(const void *a, const void *b)
 {
-    return (((const Entry *)a)->used_s < ((const Entry *)b)->used_s) - (((const Entry *)a)->used_s > ((const Entry *)b)->used_s);
+    return (((const Entry *)a)->used_s < ((const Entry *)b)->used_s) -
+           (((const Entry *)a)->used_s > ((const Entry *)b)->used_s);
 }
 
 // Removes what does not fit in `cap`, oldest first, but never `spared`. Counts what is left.
@@ -109,8 +111,10 @@ static bool run(char *const *arguments, Error *error)
 {
     bool clear = false;
     const char *operand = "";
-    const Option options[] = {{"--clear", OPTION_FLAG, 0, NULL, "remove every pack in it", 0, 0}, {0}};
-    if (!command_parse(&cache_command, (OptionGroup[]){{"Options", options, &clear, NULL}, {0}}, arguments, &operand, error))
+    const Option options[] = {{"--clear", OPTION_FLAG, 0, NULL, "remove every pack in it", 0, 0},
+                              {0}};
+    if (!command_parse(&cache_command, (OptionGroup[]){{"Options", options, &clear, NULL}, {0}},
+                       arguments, &operand, error))
         return false;
     char *root = *operand ? NULL : cache_folder(error);
     if (!root)
@@ -118,9 +122,11 @@ static bool run(char *const *arguments, Error *error)
     size_t count;
     uint64_t bytes;
     trim(root, clear ? 0 : UINT64_MAX, "", &count, &bytes);
-    printf("%s: %zu packs, %.1f of %.0f MB\n", root, count, (double)bytes / 1e6, (double)cap_bytes() / 1e6);
+    printf("%s: %zu packs, %.1f of %.0f MB\n", root, count, (double)bytes / 1e6,
+           (double)cap_bytes() / 1e6);
     free(root);
     return true;
 }
 
-const Command cache_command = {"cache", "[--clear]", "Shows or clears the cache of packed rasters.", "--clear", run};
+const Command cache_command = {"cache", "[--clear]", "Shows or clears the cache of packed rasters.",
+                               "--clear", run};

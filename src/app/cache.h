@@ -5,5 +5,6 @@
 
 // NULL on failure; the caller frees it. It may not exist yet.
 char *cache_folder(Error *error);
-// Marks an entry as just used, and removes the least recently used others until the cache fits its cap.
+// Marks an entry as just used, and removes the least recently used others until the cache fits its
+// cap.
 void cache_keep(const char *entry);

@@ -9,8 +9,10 @@ typedef struct {
     bool (*run)(char *const *arguments, Error *error);
 } Command;
 
-extern const Command view_command, screenshot_command, record_command, bench_command, info_command, stitch_command, cache_command;
+extern const Command view_command, screenshot_command, record_command, bench_command, info_command,
+    stitch_command, cache_command;
 
 // Parses a command's arguments and finds its one TERRAIN, which stays as it was if none is given.
 // On --help it prints that instead, and ends the process.
-bool command_parse(const Command *command, const OptionGroup *groups, char *const *arguments, const char **terrain, Error *error);
+bool command_parse(const Command *command, const OptionGroup *groups, char *const *arguments,
+                   const char **terrain, Error *error);

@@ -25,7 +25,8 @@ static void write_bytes(void *stream, void *data, int size)
     fwrite(data, 1, (size_t)size, stream);
 }
 
-bool image_write_png(const char *path, const uint8_t *rgb, int32_t width, int32_t height, bool quickly, Error *error)
+bool image_write_png(const char *path, const uint8_t *rgb, int32_t width, int32_t height,
+                     bool quickly, Error *error)
 {
     enum { FILTER_SUB = 1, FILTER_PAETH = 4 };
     if (at(0, height, 3 * width + 1) > INT32_MAX / 2)
@@ -41,7 +42,8 @@ bool image_write_png(const char *path, const uint8_t *rgb, int32_t width, int32_
     return FAIL(error, "out of memory writing %s", path);
 }
 
-bool image_write_pfm(const char *path, const float *values, int32_t width, int32_t height, Error *error)
+bool image_write_pfm(const char *path, const float *values, int32_t width, int32_t height,
+                     Error *error)
 {
     Output output;
     if (!output_open(&output, path, error))
@@ -65,7 +67,9 @@ void image_shrink(uint8_t *rgb, int32_t width, int32_t height, int32_t factor)
         for (int32_t i = 0; i < 3 * width; i++) {
             int32_t sum = area / 2;
             for (int32_t s = 0; s < area; s++)
-                sum += rgb[3 * at(i / 3 * factor + s % factor, y * factor + s / factor, width * factor) + i % 3];
+                sum += rgb[3 * at(i / 3 * factor + s % factor, y * factor + s / factor,
+                                  width * factor) +
+                           i % 3];
             rgb[at(i, y, 3 * width)] = (uint8_t)(sum / area);
         }
     }

@@ -25,15 +25,21 @@ static void on_button(GLFWwindow *window, int button, int action, int modifiers)
         return;
     }
     viewer->playing = false;
-    const bool plain_left = button == GLFW_MOUSE_BUTTON_LEFT && !(modifiers & (GLFW_MOD_CONTROL | GLFW_MOD_SHIFT));
-    if (plain_left && clock_now_s() < viewer->click_s + DOUBLE_CLICK_S && hypot(at[0] - viewer->click_at[0], at[1] - viewer->click_at[1]) < DOUBLE_CLICK_PIXELS) {
+    const bool plain_left =
+        button == GLFW_MOUSE_BUTTON_LEFT && !(modifiers & (GLFW_MOD_CONTROL | GLFW_MOD_SHIFT));
+    if (plain_left && clock_now_s() < viewer->click_s + DOUBLE_CLICK_S &&
+        hypot(at[0] - viewer->click_at[0], at[1] - viewer->click_at[1]) < DOUBLE_CLICK_PIXELS) {
         pilot_fly_to(&viewer->pilot, &world, at[0], at[1]);
         return;
     }
     viewer->click_s = plain_left ? clock_now_s() : 0;
     memcpy(viewer->click_at, at, sizeof viewer->click_at);
     const bool looking = button == GLFW_MOUSE_BUTTON_LEFT && (modifiers & GLFW_MOD_SHIFT);
-    pilot_press(&viewer->pilot, &world, plain_left ? DRAG_GRAB : looking ? DRAG_LOOK : DRAG_ORBIT, at[0], at[1]);
+    pilot_press(&viewer->pilot, &world,
+                plain_left ? DRAG_GRAB
+                : looking  ? DRAG_LOOK
+                           : DRAG_ORBIT,
+                at[0], at[1]);
 }
 
 static void on_cursor(GLFWwindow *window, double x, double y)
@@ -63,18 +69,21 @@ static void toggle_full_screen(Viewer *viewer)
     int *place = viewer->windowed;
     GLFWmonitor *monitor = glfwGetPrimaryMonitor();
     if (glfwGetWindowMonitor(viewer->window)) {
-        glfwSetWindowMonitor(viewer->window, NULL, place[0], place[1], place[2], place[3], GLFW_DONT_CARE);
+        glfwSetWindowMonitor(viewer->window, NULL, place[0], place[1], place[2], place[3],
+                             GLFW_DONT_CARE);
     } else if (monitor) {
         const GLFWvidmode *mode = glfwGetVideoMode(monitor);
         glfwGetWindowPos(viewer->window, &place[0], &place[1]);
         glfwGetWindowSize(viewer->window, &place[2], &place[3]);
-        glfwSetWindowMonitor(viewer->window, monitor, 0, 0, mode->width, mode->height, mode->refreshRate);
+        glfwSetWindowMonitor(viewer->window, monitor, 0, 0, mode->width, mode->height,
+                             mode->refreshRate);
     }
 }
 
 static void print_camera(const Pose *pose)
 {
-    printf("--camera %.8f,%.8f,%.3f,%.3f,%.3f\n", pose->place.lat_deg, pose->place.lon_deg, pose->altitude_m, pose->heading_deg, pose->pitch_deg);
+    printf("--camera %.8f,%.8f,%.3f,%.3f,%.3f\n", pose->place.lat_deg, pose->place.lon_deg,
+           pose->altitude_m, pose->heading_deg, pose->pitch_deg);
     fflush(stdout);
 }
 
@@ -84,20 +93,47 @@ static void on_character(GLFWwindow *window, unsigned int character)
     Viewer *viewer = glfwGetWindowUserPointer(window);
     Look *look = &viewer->session->setup.look;
     switch (character >= 'A' && character <= 'Z' ? character + ('a' - 'A') : character) {
-    case 'm': look->stitching.method = (Method)((look->stitching.method + 1) % METHOD_COUNT); break;
-    case 't': look->stitching.profile = (Profile)((look->stitching.profile + 1) % PROFILE_COUNT); break;
-    case 'h': look->force_levels = !look->force_levels; break;
-    case 'l': look->show_levels = !look->show_levels; break;
-    case 'u': look->unlit = !look->unlit; break;
-    case 'f': viewer->session->setup.style.wireframe = !viewer->session->setup.style.wireframe; break;
-    case '[': look->exaggeration = fmax(look->exaggeration / 1.25, 0.01); break;
-    case ']': look->exaggeration = fmin(look->exaggeration * 1.25, 1000); break;
-    case ',': look->sun_deg[0] = fmod(look->sun_deg[0] + 345, 360); break;
-    case '.': look->sun_deg[0] = fmod(look->sun_deg[0] + 15, 360); break;
-    case 'c': print_camera(&viewer->pilot.pose); break;
-    case 'p': viewer->wants_screenshot = true; break;
-    case '?': fputs(input_help, stderr); break;
-    default: return;
+    case 'm':
+        look->stitching.method = (Method)((look->stitching.method + 1) % METHOD_COUNT);
+        break;
+    case 't':
+        look->stitching.profile = (Profile)((look->stitching.profile + 1) % PROFILE_COUNT);
+        break;
+    case 'h':
+        look->force_levels = !look->force_levels;
+        break;
+    case 'l':
+        look->show_levels = !look->show_levels;
+        break;
+    case 'u':
+        look->unlit = !look->unlit;
+        break;
+    case 'f':
+        viewer->session->setup.style.wireframe = !viewer->session->setup.style.wireframe;
+        break;
+    case '[':
+        look->exaggeration = fmax(look->exaggeration / 1.25, 0.01);
+        break;
+    case ']':
+        look->exaggeration = fmin(look->exaggeration * 1.25, 1000);
+        break;
+    case ',':
+        look->sun_deg[0] = fmod(look->sun_deg[0] + 345, 360);
+        break;
+    case '.':
+        look->sun_deg[0] = fmod(look->sun_deg[0] + 15, 360);
+        break;
+    case 'c':
+        print_camera(&viewer->pilot.pose);
+        break;
+    case 'p':
+        viewer->wants_screenshot = true;
+        break;
+    case '?':
+        fputs(input_help, stderr);
+        break;
+    default:
+        return;
     }
     viewer->stale = true;
 }
@@ -141,13 +177,16 @@ void input_attach(Viewer *viewer)
 
 static double held(const Viewer *viewer, int key, int other)
 {
-    return glfwGetKey(viewer->window, key) == GLFW_PRESS || glfwGetKey(viewer->window, other) == GLFW_PRESS;
+    return glfwGetKey(viewer->window, key) == GLFW_PRESS ||
+           glfwGetKey(viewer->window, other) == GLFW_PRESS;
 }
 
 Vec3 input_thrust(const Viewer *viewer)
 {
-    const Vec3 thrust = {held(viewer, GLFW_KEY_D, GLFW_KEY_RIGHT) - held(viewer, GLFW_KEY_A, GLFW_KEY_LEFT),
-                         held(viewer, GLFW_KEY_W, GLFW_KEY_UP) - held(viewer, GLFW_KEY_S, GLFW_KEY_DOWN),
-                         held(viewer, GLFW_KEY_E, GLFW_KEY_PAGE_UP) - held(viewer, GLFW_KEY_Q, GLFW_KEY_PAGE_DOWN)};
-    return vec3_scale(thrust, mix(1, BOOST, held(viewer, GLFW_KEY_LEFT_SHIFT, GLFW_KEY_RIGHT_SHIFT)));
+    const Vec3 thrust = {
+        held(viewer, GLFW_KEY_D, GLFW_KEY_RIGHT) - held(viewer, GLFW_KEY_A, GLFW_KEY_LEFT),
+        held(viewer, GLFW_KEY_W, GLFW_KEY_UP) - held(viewer, GLFW_KEY_S, GLFW_KEY_DOWN),
+        held(viewer, GLFW_KEY_E, GLFW_KEY_PAGE_UP) - held(viewer, GLFW_KEY_Q, GLFW_KEY_PAGE_DOWN)};
+    return vec3_scale(thrust,
+                      mix(1, BOOST, held(viewer, GLFW_KEY_LEFT_SHIFT, GLFW_KEY_RIGHT_SHIFT)));
 }

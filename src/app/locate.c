@@ -30,7 +30,9 @@ static uint64_t hash_file(uint64_t hash, const char *path)
     const char *dot = strrchr(path, '.');
     hash = hash_add_text(hash, real ? real : path);
     for (size_t i = 0; i <= COUNT_OF(sidecars) && dot; i++) {
-        char *sidecar = i < COUNT_OF(sidecars) ? text_format("%.*s%s", (int)(dot - path), path, sidecars[i]) : text_format("%s.aux.xml", path);
+        char *sidecar = i < COUNT_OF(sidecars)
+                            ? text_format("%.*s%s", (int)(dot - path), path, sidecars[i])
+                            : text_format("%s.aux.xml", path);
         hash = hash_add(hash, file_exists(sidecar));
         free(sidecar);
     }
@@ -52,7 +54,9 @@ static char *cache_entry(const TerrainRequest *request, bool demo, Error *error)
         hash = counts ? hash_add_text(hash, word) : hash;
     }
     char *root = cache_folder(error);
-    char *entry = root ? text_format("%s/%s-%016llx", root, demo ? "demo" : "raster", (unsigned long long)hash) : NULL;
+    char *entry = root ? text_format("%s/%s-%016llx", root, demo ? "demo" : "raster",
+                                     (unsigned long long)hash)
+                       : NULL;
     free(root);
     return entry;
 }
@@ -68,7 +72,9 @@ static Pack *open_through_cache(const TerrainRequest *request, bool demo, Error 
         LIST_PUSH(arguments, "--for-cache");
         for (size_t i = 0; i < request->pack_arguments.count; i++)
             LIST_PUSH(arguments, request->pack_arguments.items[i]);
-        for (const char *const *word = (const char *const[]){"-o", entry, "--", request->name, NULL}; *word; word++)
+        for (const char *const *word =
+                 (const char *const[]){"-o", entry, "--", request->name, NULL};
+             *word; word++)
             LIST_PUSH(arguments, *word);
         if (packer_run(&arguments, error)) {
             // Another program that packed the same entry may be swapping it in just now.
@@ -86,7 +92,8 @@ static Pack *open_through_cache(const TerrainRequest *request, bool demo, Error 
 // Its files, if not its manifest, give away a damaged pack.
 static bool is_pack_folder(const char *path)
 {
-    char *manifest = text_format("%s/" MANIFEST_FILE, path), *index = text_format("%s/%s", path, layer_index_file(LAYER_HEIGHT));
+    char *manifest = text_format("%s/" MANIFEST_FILE, path),
+         *index = text_format("%s/%s", path, layer_index_file(LAYER_HEIGHT));
     const bool found = file_exists(manifest) || file_exists(index);
     free(manifest);
     free(index);
@@ -97,8 +104,8 @@ bool terrain_request_check(const TerrainRequest *request, Error *error)
 {
     // URLs and GDAL's own names, such as NETCDF:file:variable, are not paths.
     const char *name = request->name;
-    return strcmp(name, "demo") == 0 || strchr(name, ':') || strncmp(name, "/vsi", 4) == 0 || access(name, R_OK) == 0 ||
-           FAIL(error, "cannot read %s: %s", name, strerror(errno));
+    return strcmp(name, "demo") == 0 || strchr(name, ':') || strncmp(name, "/vsi", 4) == 0 ||
+           access(name, R_OK) == 0 || FAIL(error, "cannot read %s: %s", name, strerror(errno));
 }
 
 Pack *terrain_request_open(const TerrainRequest *request, Error *error)
@@ -107,14 +114,17 @@ Pack *terrain_request_open(const TerrainRequest *request, Error *error)
     const bool by_manifest = strcmp(slash ? slash + 1 : name, MANIFEST_FILE) == 0 && !is_url(name);
     if (by_manifest || is_url(name) || is_pack_folder(name)) {
         if (request->pack_arguments.count) {
-            error_set(error, STATUS_USAGE, "%s applies to a raster, and %s is already a pack", request->pack_arguments.items[0],
-                      is_url(name) ? "the URL" : name);
+            error_set(error, STATUS_USAGE, "%s applies to a raster, and %s is already a pack",
+                      request->pack_arguments.items[0], is_url(name) ? "the URL" : name);
             return NULL;
         }
-        char *folder = by_manifest ? text_format("%.*s.", slash ? (int)(slash + 1 - name) : 0, name) : text_format("%s", name);
+        char *folder = by_manifest ? text_format("%.*s.", slash ? (int)(slash + 1 - name) : 0, name)
+                                   : text_format("%s", name);
         Pack *pack = pack_open(folder, error);
         free(folder);
         return pack;
     }
-    return terrain_request_check(request, error) ? open_through_cache(request, strcmp(name, "demo") == 0, error) : NULL;
+    return terrain_request_check(request, error)
+               ? open_through_cache(request, strcmp(name, "demo") == 0, error)
+               : NULL;
 }

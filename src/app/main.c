@@ -6,15 +6,19 @@
 #include "app/packer.h"
 #include "base/files.h"
 
-static const Command pack_command = {"pack", "DEM... [--imagery FILE...] -o DIR", "Turns rasters into a pack.", "", packer_become};
+static const Command pack_command = {"pack", "DEM... [--imagery FILE...] -o DIR",
+                                     "Turns rasters into a pack.", "", packer_become};
 
-static const Command *const commands[] = {&view_command, &pack_command, &info_command, &screenshot_command, &record_command, &bench_command, &stitch_command, &cache_command};
+static const Command *const commands[] = {&view_command,       &pack_command,   &info_command,
+                                          &screenshot_command, &record_command, &bench_command,
+                                          &stitch_command,     &cache_command};
 
 static bool print_help(void)
 {
     puts("Terrawave flies over an elevation model and an aerial photo.\n");
     for (size_t i = 0; i < COUNT_OF(commands); i++)
-        printf("  terrawave %s %s\n      %s\n", commands[i]->name, commands[i]->operands, commands[i]->summary);
+        printf("  terrawave %s %s\n      %s\n", commands[i]->name, commands[i]->operands,
+               commands[i]->summary);
     puts("\nTERRAIN is a pack folder, the http(s) URL of one, an elevation raster, or `demo`.\n"
          "`view` may be left out. COMMAND --help lists a command's options.\n\n"
          "example: terrawave dem.tif --imagery ortho.tif");
@@ -36,14 +40,15 @@ static bool dispatch(char *const *arguments, Error *error)
             nearest = commands[i]->name;
     }
     if (nearest && !strpbrk(first, "./:") && strcmp(first, "demo") != 0 && !file_exists(first))
-        return FAIL_USAGE(error, "'%s' is neither a command nor a file; did you mean %s?", first, nearest);
+        return FAIL_USAGE(error, "'%s' is neither a command nor a file; did you mean %s?", first,
+                          nearest);
     return view_command.run(arguments, error);
 }
 
 int main(int count, char **arguments)
 {
-    // Workers allocate and free planes of up to a megabyte all the time. Mapping each one afresh costs
-    // more in page faults than the work done on it.
+    // Workers allocate and free planes of up to a megabyte all the time. Mapping each one afresh
+    // costs more in page faults than the work done on it.
     mallopt(M_MMAP_THRESHOLD, 4 << 20);
     mallopt(M_TRIM_THRESHOLD, 8 << 20);
     Error error = {STATUS_FAILED, "cannot write to standard output"};

@@ -15,7 +15,9 @@ static const BlockFacts *read_facts(void *context, LayerId layer, BlockId id)
     const BlockId page = index_page_of(id);
     Error error;
     if (memcmp(&page, &reader->id, sizeof page) != 0)
-        reader->id = pack_read_page(reader->pack, layer, page, &reader->page, &error) ? page : (BlockId){-1, 0, 0};
+        reader->id = pack_read_page(reader->pack, layer, page, &reader->page, &error)
+                         ? page
+                         : (BlockId){-1, 0, 0};
     return reader->id.level < 0 ? NULL : &reader->page.facts[index_slot(id)];
 }
 
@@ -24,7 +26,8 @@ static double highest_near(Reader *reader, GridPoint point, double reach)
 {
     const Catalogue catalogue = {&reader->pack->manifest, read_facts, reader};
     const GridPoint near = grid_nearest(&catalogue.manifest->grid, point);
-    const Rect samples = rect_grown((Rect){floor_i32(near.x), floor_i32(near.y), 1, 1}, ceil_i32(reach));
+    const Rect samples =
+        rect_grown((Rect){floor_i32(near.x), floor_i32(near.y), 1, 1}, ceil_i32(reach));
     double range_m[2];
     bounds_heights(&catalogue, floor_i32(log2(fmax(reach / RANGE_SAMPLES, 1))), samples, range_m);
     return range_m[1];
@@ -40,19 +43,26 @@ Pose overview_pose(const Pack *pack, Lens lens, double exaggeration)
     const GridPoint last = grid_last(grid);
     double half_width_m = 0, half_depth_m = 0;
     for (int32_t corner = 0; corner < 4; corner++) {
-        const Vec3 offset = vec3_sub(grid_position(grid, (GridPoint){corner & 1 ? last.x : 0, corner & 2 ? last.y : 0}, 0), centre);
+        const Vec3 offset = vec3_sub(
+            grid_position(grid, (GridPoint){corner & 1 ? last.x : 0, corner & 2 ? last.y : 0}, 0),
+            centre);
         half_width_m = fmax(half_width_m, fabs(vec3_dot(offset, axes.east)));
         half_depth_m = fmax(half_depth_m, fabs(vec3_dot(offset, axes.north)));
     }
     const Camera level = camera_make((Pose){0}, lens, 1);
-    const double low_m = manifest->height_range_m[0] * exaggeration, high_m = manifest->height_range_m[1] * exaggeration;
-    const double back_m = fmax(fmax(1.05 * half_depth_m, 0.5 * half_width_m / level.tan_x), 0.6 * (high_m - low_m) / level.tan_y);
+    const double low_m = manifest->height_range_m[0] * exaggeration,
+                 high_m = manifest->height_range_m[1] * exaggeration;
+    const double back_m = fmax(fmax(1.05 * half_depth_m, 0.5 * half_width_m / level.tan_x),
+                               0.6 * (high_m - low_m) / level.tan_y);
     const double height_m = fmax(mix(low_m, high_m, 0.4) + 0.36 * back_m, high_m + 0.1 * back_m);
     double ignored_m;
-    Pose pose = {earth_lat_lon(earth_locate(vec3_along(centre, axes.north, -back_m), &ignored_m)), height_m / exaggeration, 0, 0};
+    Pose pose = {earth_lat_lon(earth_locate(vec3_along(centre, axes.north, -back_m), &ignored_m)),
+                 height_m / exaggeration, 0, 0};
     const Camera camera = camera_make(pose, lens, exaggeration);
-    const Vec3 towards = vec3_unit(vec3_sub(earth_position(axes.up, mix(low_m, high_m, 0.4)), camera.eye));
-    pose.pitch_deg = degrees(asin(vec3_dot(towards, camera.axes.up))) + 0.12 * degrees(atan(level.tan_y));
+    const Vec3 towards =
+        vec3_unit(vec3_sub(earth_position(axes.up, mix(low_m, high_m, 0.4)), camera.eye));
+    pose.pitch_deg =
+        degrees(asin(vec3_dot(towards, camera.axes.up))) + 0.12 * degrees(atan(level.tan_y));
     return pose;
 }
 
@@ -77,8 +87,12 @@ Flight overview_flight(const Pack *pack, const Pose *start)
         const LatLon place = earth_lat_lon(grid_up(grid, point));
         const LocalAxes axes = earth_axes(place);
         // It looks a little to the inside of the turn, where the ground is.
-        const Vec3 forward = vec3_along(vec3_scale(across, cos(angle + 0.5)), down, -sin(angle + 0.5));
-        const Pose pose = {place, highest_near(&reader, point, 0.25 * radius) + 0.08 * radius * vec3_length(across) + 1, earth_azimuth_deg(&axes, forward), -14};
+        const Vec3 forward =
+            vec3_along(vec3_scale(across, cos(angle + 0.5)), down, -sin(angle + 0.5));
+        const Pose pose = {place,
+                           highest_near(&reader, point, 0.25 * radius) +
+                               0.08 * radius * vec3_length(across) + 1,
+                           earth_azimuth_deg(&axes, forward), -14};
         LIST_PUSH(flight, (Waypoint){second, start && second == 0 ? *start : pose});
     }
     return flight;

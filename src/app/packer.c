@@ -21,7 +21,9 @@ static Paths begin_command(void)
 {
     char *self = realpath("/proc/self/exe", NULL);
     Paths command = {0};
-    LIST_PUSH(command, self ? text_format("%.*s/terrawave-pack", (int)(strrchr(self, '/') - self), self) : text_format("terrawave-pack"));
+    LIST_PUSH(command,
+              self ? text_format("%.*s/terrawave-pack", (int)(strrchr(self, '/') - self), self)
+                   : text_format("terrawave-pack"));
     free(self);
     return command;
 }
@@ -33,7 +35,8 @@ bool packer_become(char *const *arguments, Error *error)
         LIST_PUSH(command, text_format("%s", *arguments));
     LIST_PUSH(command, NULL);
     execvp(command.items[0], command.items);
-    error_set(error, STATUS_FAILED, "cannot start the packer, %s: %s", command.items[0], strerror(errno));
+    error_set(error, STATUS_FAILED, "cannot start the packer, %s: %s", command.items[0],
+              strerror(errno));
     free_command(&command);
     return false;
 }
@@ -42,7 +45,9 @@ static bool await(pid_t child, int complaints, Error *error)
 {
     char complaint[sizeof error->text];
     size_t size = 0;
-    for (ssize_t got; (got = read(complaints, complaint + size, sizeof complaint - 1 - size)) != 0 && (got > 0 || errno == EINTR);)
+    for (ssize_t got;
+         (got = read(complaints, complaint + size, sizeof complaint - 1 - size)) != 0 &&
+         (got > 0 || errno == EINTR);)
         size += got > 0 ? (size_t)got : 0;
     complaint[size] = '\0';
     int status = 0;
@@ -51,7 +56,8 @@ static bool await(pid_t child, int complaints, Error *error)
     if (WIFSIGNALED(status))
         return FAIL(error, "the packer was ended by a signal: %s", strsignal(WTERMSIG(status)));
     if (WEXITSTATUS(status) != STATUS_DONE)
-        error_set(error, WEXITSTATUS(status) == STATUS_USAGE ? STATUS_USAGE : STATUS_FAILED, "%s", size ? complaint : "the packer failed");
+        error_set(error, WEXITSTATUS(status) == STATUS_USAGE ? STATUS_USAGE : STATUS_FAILED, "%s",
+                  size ? complaint : "the packer failed");
     return WEXITSTATUS(status) == STATUS_DONE;
 }
 
@@ -68,10 +74,13 @@ bool packer_run(const Words *arguments, Error *error)
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_adddup2(&actions, channel[1], STDOUT_FILENO);
     pid_t child;
-    const int cause = posix_spawnp(&child, command.items[0], &actions, NULL, command.items, environ);
+    const int cause =
+        posix_spawnp(&child, command.items[0], &actions, NULL, command.items, environ);
     posix_spawn_file_actions_destroy(&actions);
     close(channel[1]);
-    const bool ok = cause ? FAIL(error, "cannot start the packer, %s: %s", command.items[0], strerror(cause)) : await(child, channel[0], error);
+    const bool ok =
+        cause ? FAIL(error, "cannot start the packer, %s: %s", command.items[0], strerror(cause))
+              : await(child, channel[0], error);
     close(channel[0]);
     free_command(&command);
     return ok;

@@ -33,8 +33,10 @@ static double clearance_m(const Camera *camera, const World *world)
     const Grid *grid = &world->manifest->grid;
     const GridPoint below = grid_nearest(grid, grid_locate(grid, camera->axes.up));
     const double ground_m = terrain_height_m(world->terrain, below);
-    const double height_m = (isnan(ground_m) ? world->manifest->height_range_m[0] : ground_m) * world->exaggeration;
-    return fmax(vec3_distance(camera->eye, grid_position(grid, below, height_m)), 2 * cell_m(world));
+    const double height_m =
+        (isnan(ground_m) ? world->manifest->height_range_m[0] : ground_m) * world->exaggeration;
+    return fmax(vec3_distance(camera->eye, grid_position(grid, below, height_m)),
+                2 * cell_m(world));
 }
 
 // Where there is no ground under the cursor, a point in the air stands in for it.
@@ -42,7 +44,8 @@ static bool point_under(const Camera *camera, const World *world, double x, doub
 {
     const Vec3 ray = camera_ray(camera, x, y);
     Hit hit;
-    const bool found = terrain_pick(world->terrain, world->manifest, world->exaggeration, camera->eye, ray, &hit);
+    const bool found =
+        terrain_pick(world->terrain, world->manifest, world->exaggeration, camera->eye, ray, &hit);
     *point = found ? hit.position : vec3_along(camera->eye, ray, 3 * clearance_m(camera, world));
     return found;
 }
@@ -50,7 +53,8 @@ static bool point_under(const Camera *camera, const World *world, double x, doub
 void pilot_press(Pilot *pilot, const World *world, Drag drag, double x, double y)
 {
     const Camera camera = camera_of(pilot, world);
-    *pilot = (Pilot){.pose = pilot->pose, .velocity = pilot->velocity, .drag = drag, .cursor = {x, y}};
+    *pilot =
+        (Pilot){.pose = pilot->pose, .velocity = pilot->velocity, .drag = drag, .cursor = {x, y}};
     if (!point_under(&camera, world, x, y, &pilot->anchor) && drag == DRAG_GRAB)
         pilot->drag = DRAG_LOOK; // the sky cannot be held
 }
@@ -59,7 +63,8 @@ void pilot_press(Pilot *pilot, const World *world, Drag drag, double x, double y
 static void grab(Pilot *pilot, const World *world, double x, double y)
 {
     const Camera camera = camera_of(pilot, world);
-    const Vec3 ray = camera_ray(&camera, x, y), offset = vec3_sub(pilot->anchor, camera.eye), up = camera.axes.up;
+    const Vec3 ray = camera_ray(&camera, x, y), offset = vec3_sub(pilot->anchor, camera.eye),
+               up = camera.axes.up;
     const double drop_m = -vec3_dot(offset, up), descent = -vec3_dot(ray, up);
     // Near the horizon a pixel is worth any distance, so there the ground keeps its range instead.
     const bool steep = drop_m > 0.05 * vec3_length(offset) && descent > 0.05;
@@ -84,14 +89,16 @@ static void orbit(Pilot *pilot, const World *world, double heading_deg, double p
     for (int32_t pass = 0; pass < 3; pass++) { // moving tilts the local axes a little
         const Camera after = camera_of(pilot, world);
         Vec3 eye = vec3_along(pilot->anchor, after.right, vec3_dot(offset, before.right));
-        eye = vec3_along(vec3_along(eye, after.up, vec3_dot(offset, before.up)), after.forward, vec3_dot(offset, before.forward));
+        eye = vec3_along(vec3_along(eye, after.up, vec3_dot(offset, before.up)), after.forward,
+                         vec3_dot(offset, before.forward));
         place_eye(&pilot->pose, world, eye);
     }
 }
 
 void pilot_move(Pilot *pilot, const World *world, double x, double y)
 {
-    const double right = (x - pilot->cursor[0]) / world->lens.width, down = (y - pilot->cursor[1]) / world->lens.width;
+    const double right = (x - pilot->cursor[0]) / world->lens.width,
+                 down = (y - pilot->cursor[1]) / world->lens.width;
     if (pilot->drag == DRAG_GRAB)
         grab(pilot, world, x, y);
     else if (pilot->drag == DRAG_ORBIT)
@@ -140,7 +147,8 @@ static void step_glide(Pilot *pilot, double elapsed_s)
 
 static void stay_above_ground(Pilot *pilot, const World *world)
 {
-    const double ground_m = terrain_height_m(world->terrain, grid_locate(&world->manifest->grid, earth_up(pilot->pose.place)));
+    const double ground_m = terrain_height_m(
+        world->terrain, grid_locate(&world->manifest->grid, earth_up(pilot->pose.place)));
     const double lowest_m = ground_m + clamp(0.5 * cell_m(world), 0.2, 2);
     if (pilot->pose.altitude_m < lowest_m)
         pilot->pose.altitude_m = lowest_m;
@@ -161,10 +169,14 @@ bool pilot_step(Pilot *pilot, const World *world, Vec3 thrust, double elapsed_s)
         step_glide(pilot, elapsed_s);
     if (vec3_length(travel) > 0 || pilot->zoom != 0) {
         const Camera camera = camera_of(pilot, world);
-        const double scale_m = clearance_m(&camera, world), zoom = fabs(pilot->zoom) < 1e-3 ? pilot->zoom : pilot->zoom * eased;
-        const Vec3 level = vec3_along(vec3_scale(camera.right, travel.x), vec3_cross(camera.axes.up, camera.right), travel.y);
+        const double scale_m = clearance_m(&camera, world),
+                     zoom = fabs(pilot->zoom) < 1e-3 ? pilot->zoom : pilot->zoom * eased;
+        const Vec3 level = vec3_along(vec3_scale(camera.right, travel.x),
+                                      vec3_cross(camera.axes.up, camera.right), travel.y);
         const Vec3 eye = vec3_along(pilot->anchor, vec3_sub(camera.eye, pilot->anchor), exp(-zoom));
-        place_eye(&pilot->pose, world, vec3_along(vec3_along(zoom != 0 ? eye : camera.eye, level, scale_m), camera.axes.up, scale_m * expm1(travel.z)));
+        place_eye(&pilot->pose, world,
+                  vec3_along(vec3_along(zoom != 0 ? eye : camera.eye, level, scale_m),
+                             camera.axes.up, scale_m * expm1(travel.z)));
         pilot->zoom -= zoom;
     }
     stay_above_ground(pilot, world);

@@ -18,11 +18,12 @@ typedef struct {
     Pose pose;
     Vec3 velocity; // right, forward and up, in heights above ground per second
     Drag drag;
-    Vec3 anchor;   // the point that is held, orbited or zoomed towards
+    Vec3 anchor; // the point that is held, orbited or zoomed towards
     double cursor[2];
-    double zoom;   // still to come: the logarithm of the factor by which the anchor's distance shrinks
+    double
+        zoom; // still to come: the logarithm of the factor by which the anchor's distance shrinks
     Pose glide_from, glide_to;
-    double glide;  // the share of a glide that is left
+    double glide; // the share of a glide that is left
 } Pilot;
 
 void pilot_press(Pilot *pilot, const World *world, Drag drag, double x, double y);

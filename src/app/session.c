@@ -1,11 +1,17 @@
 #include "app/session.h"
 
-bool session_parse(Session *session, const Command *command, const Option *own, void *target, char *const *arguments, Error *error)
+bool session_parse(Session *session, const Command *command, const Option *own, void *target,
+                   char *const *arguments, Error *error)
 {
     ViewOptions *options = &session->options;
-    const OptionGroup groups[] = {{"Options", own, target, NULL}, view_options_group(options), stitching_options_group(&options->stitching),
-                                  terrain_request_group(&options->terrain), {0}};
-    return command_parse(command, groups + (own ? 0 : 1), arguments, &options->terrain.name, error) && view_setup_begin(options, &session->setup, error);
+    const OptionGroup groups[] = {{"Options", own, target, NULL},
+                                  view_options_group(options),
+                                  stitching_options_group(&options->stitching),
+                                  terrain_request_group(&options->terrain),
+                                  {0}};
+    return command_parse(command, groups + (own ? 0 : 1), arguments, &options->terrain.name,
+                         error) &&
+           view_setup_begin(options, &session->setup, error);
 }
 
 bool session_open_terrain(Session *session, Error *error)
@@ -37,10 +43,13 @@ bool session_start_renderer(Session *session, GlLoader loader, Error *error)
 
 bool session_start_headless(Session *session, Error *error)
 {
-    session_update(session, session->setup.pose, clock_now_s()); // the workers load while OpenGL starts
+    session_update(session, session->setup.pose,
+                   clock_now_s()); // the workers load while OpenGL starts
     const Lens lens = session->setup.lens;
-    return (session->headless = headless_create(error)) && session_start_renderer(session, headless_loader(), error) &&
-           canvas_create(&session->canvas, lens.width, lens.height, !renderer_is_software(session->renderer), error);
+    return (session->headless = headless_create(error)) &&
+           session_start_renderer(session, headless_loader(), error) &&
+           canvas_create(&session->canvas, lens.width, lens.height,
+                         !renderer_is_software(session->renderer), error);
 }
 
 void session_close(Session *session)
@@ -53,7 +62,8 @@ void session_close(Session *session)
     *session = (Session){0};
 }
 
-bool session_run(bool (*body)(Session *session, char *const *arguments, Error *error), char *const *arguments, Error *error)
+bool session_run(bool (*body)(Session *session, char *const *arguments, Error *error),
+                 char *const *arguments, Error *error)
 {
     Session session = {0};
     const bool ok = body(&session, arguments, error);
@@ -65,13 +75,15 @@ const Frame *session_update(Session *session, Pose pose, double now_s)
 {
     const ViewSetup *setup = &session->setup;
     session->camera = camera_make(pose, setup->lens, setup->look.exaggeration);
-    session->frame = terrain_update(session->terrain, &session->camera, &setup->look, session->renderer ? &session->gpu : NULL, now_s);
+    session->frame = terrain_update(session->terrain, &session->camera, &setup->look,
+                                    session->renderer ? &session->gpu : NULL, now_s);
     return session->frame;
 }
 
 void session_draw(Session *session)
 {
-    const Drawing drawing = {session->frame, &session->camera, &session->setup.look, &session->setup.style, &session->pack->manifest};
+    const Drawing drawing = {session->frame, &session->camera, &session->setup.look,
+                             &session->setup.style, &session->pack->manifest};
     renderer_draw(session->renderer, &session->canvas, &drawing);
 }
 
@@ -86,7 +98,9 @@ bool session_check_complete(const Session *session, Error *error)
     Error first;
     const int32_t failures = store_failures(terrain_store(session->terrain), &first);
     if (failures)
-        error_set(error, STATUS_INCOMPLETE, "%s: %d %s missing, so some ground is coarser than it should be: %s", session->pack->name, failures,
-                  failures == 1 ? "block is" : "blocks are", first.text);
+        error_set(error, STATUS_INCOMPLETE,
+                  "%s: %d %s missing, so some ground is coarser than it should be: %s",
+                  session->pack->name, failures, failures == 1 ? "block is" : "blocks are",
+                  first.text);
     return failures == 0;
 }

@@ -20,7 +20,8 @@ typedef struct {
 } Session;
 
 // Parses the command's own options, if it has any, and those that all drawing commands share.
-bool session_parse(Session *session, const Command *command, const Option *own, void *target, char *const *arguments, Error *error);
+bool session_parse(Session *session, const Command *command, const Option *own, void *target,
+                   char *const *arguments, Error *error);
 // Opens the pack, and sets the first view loading.
 bool session_open_terrain(Session *session, Error *error);
 void session_close_terrain(Session *session);
@@ -31,7 +32,8 @@ bool session_start_headless(Session *session, Error *error);
 // Whatever has been started, while its context is still current. A second call does nothing.
 void session_close(Session *session);
 // Runs a command's body with a new session, and closes that afterwards.
-bool session_run(bool (*body)(Session *session, char *const *arguments, Error *error), char *const *arguments, Error *error);
+bool session_run(bool (*body)(Session *session, char *const *arguments, Error *error),
+                 char *const *arguments, Error *error);
 
 const Frame *session_update(Session *session, Pose pose, double now_s);
 void session_draw(Session *session);

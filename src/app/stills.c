@@ -13,7 +13,11 @@ typedef struct {
     double fps;
 } Request;
 
-#define SUPERSAMPLE_OPTION {"--supersample", OPTION_WHOLE, offsetof(Request, supersample), "N", "draw NxN samples for each pixel (1)", 1, 8}
+#define SUPERSAMPLE_OPTION                                                                         \
+    {                                                                                              \
+        "--supersample", OPTION_WHOLE, offsetof(Request, supersample), "N",                        \
+            "draw NxN samples for each pixel (1)", 1, 8                                            \
+    }
 
 static const Option screenshot_options[] = {
     {"-o", OPTION_TEXT, offsetof(Request, output), "OUT.png", "the picture to write", 0, 0},
@@ -22,7 +26,8 @@ static const Option screenshot_options[] = {
 };
 
 static const Option record_options[] = {
-    {"-o", OPTION_TEXT, offsetof(Request, output), "DIR|-", "a folder for numbered PNGs, or - for raw RGB on standard output", 0, 0},
+    {"-o", OPTION_TEXT, offsetof(Request, output), "DIR|-",
+     "a folder for numbered PNGs, or - for raw RGB on standard output", 0, 0},
     {"--fps", OPTION_REAL, offsetof(Request, fps), "N", "frames a second (30)", 0.001, 1000},
     SUPERSAMPLE_OPTION,
     {0},
@@ -52,37 +57,44 @@ static void explain_empty_view(const Session *session)
     const Pose *pose = &session->camera.pose;
     const Grid *grid = &session->pack->manifest.grid;
     const LatLon centre = earth_lat_lon(grid_up(grid, grid_centre(grid)));
-    const double ground_m = terrain_height_m(session->terrain, grid_locate(grid, session->camera.axes.up));
+    const double ground_m =
+        terrain_height_m(session->terrain, grid_locate(grid, session->camera.axes.up));
     if (pose->altitude_m < ground_m)
         notice("the camera is under the ground, which is at %.0f m there", ground_m);
     else if (session->frame->triangles == 0)
-        notice("no ground is in view; the terrain's centre is at %.5f,%.5f", centre.lat_deg, centre.lon_deg);
+        notice("no ground is in view; the terrain's centre is at %.5f,%.5f", centre.lat_deg,
+               centre.lon_deg);
 }
 
 static bool screenshot(Session *session, char *const *arguments, Error *error)
 {
     Request request = {.supersample = 1};
-    if (!session_parse(session, &screenshot_command, screenshot_options, &request, arguments, error))
+    if (!session_parse(session, &screenshot_command, screenshot_options, &request, arguments,
+                       error))
         return false;
     if (!request.output)
         return FAIL_USAGE(error, "screenshot needs -o OUT.png");
     const char *name = strrchr(request.output, '/');
     if (strchr(name ? name : request.output, '.') && !path_has_extension(request.output, ".png"))
-        return FAIL_USAGE(error, "screenshot writes PNG; give -o a name that ends in .png, not %s", request.output);
+        return FAIL_USAGE(error, "screenshot writes PNG; give -o a name that ends in .png, not %s",
+                          request.output);
     if (!start(session, &request, error))
         return false;
     uint8_t *rgb = take_picture(session, &request, session->setup.pose);
-    const bool ok = image_write_png(request.output, rgb, session->options.size[0], session->options.size[1], false, error);
+    const bool ok = image_write_png(request.output, rgb, session->options.size[0],
+                                    session->options.size[1], false, error);
     free(rgb);
     if (ok)
         explain_empty_view(session);
     return ok && session_check_complete(session, error);
 }
 
-static bool write_frame(const Request *request, const int32_t size[2], int64_t number, const uint8_t *rgb, Error *error)
+static bool write_frame(const Request *request, const int32_t size[2], int64_t number,
+                        const uint8_t *rgb, Error *error)
 {
     if (strcmp(request->output, "-") == 0)
-        return (fwrite(rgb, (size_t)at(0, size[1], 3 * size[0]), 1, stdout) == 1 && fflush(stdout) == 0) ||
+        return (fwrite(rgb, (size_t)at(0, size[1], 3 * size[0]), 1, stdout) == 1 &&
+                fflush(stdout) == 0) ||
                FAIL(error, "cannot write to standard output: %s", strerror(errno));
     char *path = text_format("%s/%06lld.png", request->output, (long long)number);
     const bool ok = image_write_png(path, rgb, size[0], size[1], true, error);
@@ -104,27 +116,41 @@ static bool record(Session *session, char *const *arguments, Error *error)
     if (!start(session, &request, error) || (!piped && !folder_create(request.output, error)))
         return false;
     const Flight *flight = &session->setup.flight;
-    const int64_t count = (int64_t)((flight->items[flight->count - 1].time_s - session->setup.start_s) * request.fps + 1e-6) + 1;
+    const int64_t count =
+        (int64_t)((flight->items[flight->count - 1].time_s - session->setup.start_s) * request.fps +
+                  1e-6) +
+        1;
     Error missing = {0};
     bool ok = true;
     for (int64_t number = 0; ok && number < count; number++) {
-        uint8_t *rgb = take_picture(session, &request, flight_pose(flight, session->setup.start_s + (double)number / request.fps));
+        uint8_t *rgb = take_picture(
+            session, &request,
+            flight_pose(flight, session->setup.start_s + (double)number / request.fps));
         ok = write_frame(&request, session->options.size, number, rgb, error);
         free(rgb);
         if (missing.status == STATUS_DONE)
             session_check_complete(session, &missing);
         if (isatty(STDERR_FILENO))
-            fprintf(stderr, "frame %lld of %lld%c", (long long)number + 1, (long long)count, ok && number + 1 < count ? '\r' : '\n');
+            fprintf(stderr, "frame %lld of %lld%c", (long long)number + 1, (long long)count,
+                    ok && number + 1 < count ? '\r' : '\n');
     }
     if (ok)
         *error = missing;
     return ok && missing.status == STATUS_DONE;
 }
 
-static bool run_screenshot(char *const *arguments, Error *error) { return session_run(screenshot, arguments, error); }
-static bool run_record(char *const *arguments, Error *error) { return session_run(record, arguments, error); }
+static bool run_screenshot(char *const *arguments, Error *error)
+{
+    return session_run(screenshot, arguments, error);
+}
+static bool run_record(char *const *arguments, Error *error)
+{
+    return session_run(record, arguments, error);
+}
 
-const Command screenshot_command = {"screenshot", "TERRAIN -o OUT.png", "Draws one settled picture. Needs no display.",
-                                    "dem.tif --imagery ortho.tif --camera 46.7,9.85,3500,20,-15 -o valley.png", run_screenshot};
-const Command record_command = {"record", "TERRAIN --flight FILE -o DIR|-", "Draws a flight as settled frames. Needs no display.",
+const Command screenshot_command = {
+    "screenshot", "TERRAIN -o OUT.png", "Draws one settled picture. Needs no display.",
+    "dem.tif --imagery ortho.tif --camera 46.7,9.85,3500,20,-15 -o valley.png", run_screenshot};
+const Command record_command = {"record", "TERRAIN --flight FILE -o DIR|-",
+                                "Draws a flight as settled frames. Needs no display.",
                                 "demo --flight flight.csv --fps 25 -o frames", run_record};

@@ -5,29 +5,42 @@
 #define FIELD(name) offsetof(ViewOptions, name)
 
 static const Option stitching_table[] = {
-    {"--method", OPTION_CHOICE, offsetof(StitchingOptions, method), "none|replicate|1|2", "how levels are joined (2)", 0, 0},
-    {"--profile", OPTION_CHOICE, offsetof(StitchingOptions, profile), "linear|gaussian|cosine", "the shape of the taper (linear)", 0, 0},
-    {"--taper", OPTION_REAL, offsetof(StitchingOptions, taper), "A,B", "where it starts and ends, from tile centre 0 to edge 1 (0.625,1)", 0, 1},
+    {"--method", OPTION_CHOICE, offsetof(StitchingOptions, method), "none|replicate|1|2",
+     "how levels are joined (2)", 0, 0},
+    {"--profile", OPTION_CHOICE, offsetof(StitchingOptions, profile), "linear|gaussian|cosine",
+     "the shape of the taper (linear)", 0, 0},
+    {"--taper", OPTION_REAL, offsetof(StitchingOptions, taper), "A,B",
+     "where it starts and ends, from tile centre 0 to edge 1 (0.625,1)", 0, 1},
     {0},
 };
 
 static const Option view_table[] = {
-    {"--camera", OPTION_REAL, FIELD(camera), "LAT,LON,ALT,HEADING,PITCH", "degrees and metres (an overview)", -1e8, 1e8},
-    {"--camera-xy", OPTION_REAL, FIELD(camera_xy), "X,Y,ALT,HEADING,PITCH", "the same in the terrain's own coordinates", -1e9, 1e9},
-    {"--flight", OPTION_TEXT, FIELD(flight), "FILE", "CSV of time,lat,lon,alt,heading,pitch (or x,y)", 0, 0},
+    {"--camera", OPTION_REAL, FIELD(camera), "LAT,LON,ALT,HEADING,PITCH",
+     "degrees and metres (an overview)", -1e8, 1e8},
+    {"--camera-xy", OPTION_REAL, FIELD(camera_xy), "X,Y,ALT,HEADING,PITCH",
+     "the same in the terrain's own coordinates", -1e9, 1e9},
+    {"--flight", OPTION_TEXT, FIELD(flight), "FILE",
+     "CSV of time,lat,lon,alt,heading,pitch (or x,y)", 0, 0},
     {"--time", OPTION_REAL, FIELD(time_s), "S", "where in the flight to start", 0, 0},
     {"--size", OPTION_WHOLE, FIELD(size), "WxH", "pixels (1280x720)", 1, 16384},
     {"--fov", OPTION_REAL, FIELD(fov_deg), "DEG", "horizontal field of view (60)", 0.1, 170},
-    {"--tolerance", OPTION_REAL, FIELD(tolerance), "F", "multiplies the error bound; larger is coarser (1)", 0.01, 1000},
-    {"--levels", OPTION_WHOLE, FIELD(levels), "H,M,L", "force these levels on the centre, sides and corners", 0, MOST_LEVELS},
-    {"--occlusion", OPTION_CHOICE, FIELD(occlusion), "on|off", "leave hidden ground coarse (on)", 0, 0},
+    {"--tolerance", OPTION_REAL, FIELD(tolerance), "F",
+     "multiplies the error bound; larger is coarser (1)", 0.01, 1000},
+    {"--levels", OPTION_WHOLE, FIELD(levels), "H,M,L",
+     "force these levels on the centre, sides and corners", 0, MOST_LEVELS},
+    {"--occlusion", OPTION_CHOICE, FIELD(occlusion), "on|off", "leave hidden ground coarse (on)", 0,
+     0},
     {"--unlit", OPTION_FLAG, FIELD(unlit), NULL, "colours as stored: no light, no haze", 0, 0},
-    {"--background", OPTION_TEXT, FIELD(background), "RRGGBB", "a flat colour instead of the sky", 0, 0},
+    {"--background", OPTION_TEXT, FIELD(background), "RRGGBB", "a flat colour instead of the sky",
+     0, 0},
     {"--wireframe", OPTION_FLAG, FIELD(wireframe), NULL, "draw the triangles' edges", 0, 0},
-    {"--show-levels", OPTION_FLAG, FIELD(show_levels), NULL, "tint by level and outline the 3x3 window", 0, 0},
-    {"--exaggerate", OPTION_REAL, FIELD(exaggeration), "F", "multiplies heights, and the camera's altitude with them (1)", 0.01, 1000},
+    {"--show-levels", OPTION_FLAG, FIELD(show_levels), NULL,
+     "tint by level and outline the 3x3 window", 0, 0},
+    {"--exaggerate", OPTION_REAL, FIELD(exaggeration), "F",
+     "multiplies heights, and the camera's altitude with them (1)", 0.01, 1000},
     {"--sun", OPTION_REAL, FIELD(sun_deg), "AZIMUTH,ELEVATION", "degrees", -360, 360},
-    {"--memory", OPTION_REAL, FIELD(memory_mb), "MB", "for decoded blocks and patches (100, more for large pictures)", 1, 1e6},
+    {"--memory", OPTION_REAL, FIELD(memory_mb), "MB",
+     "for decoded blocks and patches (100, more for large pictures)", 1, 1e6},
     {"--threads", OPTION_WHOLE, FIELD(threads), "N", "workers (one for each core)", 1, 256},
     {"--simd", OPTION_CHOICE, FIELD(simd), "auto|off", "vector kernels (auto)", 0, 0},
     {0},
@@ -36,7 +49,8 @@ static const Option view_table[] = {
 OptionGroup stitching_options_group(StitchingOptions *options)
 {
     const Stitching usual = DEFAULT_STITCHING;
-    *options = (StitchingOptions){(int32_t)usual.method, (int32_t)usual.profile, {usual.taper[0], usual.taper[1]}};
+    *options = (StitchingOptions){
+        (int32_t)usual.method, (int32_t)usual.profile, {usual.taper[0], usual.taper[1]}};
     return (OptionGroup){"Stitching", stitching_table, options, NULL};
 }
 
@@ -53,13 +67,16 @@ OptionGroup view_options_group(ViewOptions *options)
 
 bool stitching_from_options(const StitchingOptions *options, Stitching *stitching, Error *error)
 {
-    *stitching = (Stitching){(Method)options->method, (Profile)options->profile, {options->taper[0], options->taper[1]}};
-    return options->taper[0] < options->taper[1] || FAIL_USAGE(error, "--taper takes A,B with A below B");
+    *stitching = (Stitching){
+        (Method)options->method, (Profile)options->profile, {options->taper[0], options->taper[1]}};
+    return options->taper[0] < options->taper[1] ||
+           FAIL_USAGE(error, "--taper takes A,B with A below B");
 }
 
 bool levels_check(const int32_t levels[3], Error *error)
 {
-    return (levels[0] <= levels[1] && levels[1] <= levels[2]) || FAIL_USAGE(error, "--levels takes H,M,L from finest to coarsest, such as 0,2,3");
+    return (levels[0] <= levels[1] && levels[1] <= levels[2]) ||
+           FAIL_USAGE(error, "--levels takes H,M,L from finest to coarsest, such as 0,2,3");
 }
 
 const char *method_name(Method method)
@@ -76,7 +93,8 @@ static bool read_background(const char *text, Style *style, Error *error)
 {
     const char *digits = text + (text[0] == '#');
     if (strlen(digits) != 6 || strspn(digits, "0123456789abcdefABCDEF") != 6)
-        return FAIL_USAGE(error, "--background takes six hex digits, such as ff00ff, not '%s'", text);
+        return FAIL_USAGE(error, "--background takes six hex digits, such as ff00ff, not '%s'",
+                          text);
     const unsigned long value = strtoul(digits, NULL, 16);
     style->flat_background = true;
     for (int32_t c = 0; c < 3; c++)
@@ -92,19 +110,28 @@ static bool check_camera(const ViewOptions *options, Error *error)
     if (!isnan(options->time_s) && !options->flight)
         return FAIL_USAGE(error, "--time needs --flight");
     if (by_place && (fabs(options->camera[0]) > 90 || fabs(options->camera[1]) > 360))
-        return FAIL_USAGE(error, "--camera takes latitude from -90 to 90, then longitude; for projected coordinates use --camera-xy");
+        return FAIL_USAGE(error, "--camera takes latitude from -90 to 90, then longitude; for "
+                                 "projected coordinates use --camera-xy");
     if ((by_place || by_xy) && fabs((by_place ? options->camera : options->camera_xy)[4]) > 90)
         return FAIL_USAGE(error, "the camera's pitch must be from -90 to 90");
-    return isnan(options->sun_deg[0]) || fabs(options->sun_deg[1]) <= 90 || FAIL_USAGE(error, "the sun's elevation must be from -90 to 90");
+    return isnan(options->sun_deg[0]) || fabs(options->sun_deg[1]) <= 90 ||
+           FAIL_USAGE(error, "the sun's elevation must be from -90 to 90");
 }
 
 bool view_setup_begin(const ViewOptions *options, ViewSetup *setup, Error *error)
 {
     *setup = (ViewSetup){.lens = {options->size[0], options->size[1], options->fov_deg},
-                         .look = {.tolerance = options->tolerance, .exaggeration = options->exaggeration, .unlit = options->unlit, .occlusion = options->occlusion == 0,
-                                  .show_levels = options->show_levels, .force_levels = options->levels[0] != NOT_CHOSEN, .levels = {0, 2, 3}},
+                         .look = {.tolerance = options->tolerance,
+                                  .exaggeration = options->exaggeration,
+                                  .unlit = options->unlit,
+                                  .occlusion = options->occlusion == 0,
+                                  .show_levels = options->show_levels,
+                                  .force_levels = options->levels[0] != NOT_CHOSEN,
+                                  .levels = {0, 2, 3}},
                          .style.wireframe = options->wireframe,
-                         .terrain = {.threads = options->threads, .memory_bytes = (size_t)(options->memory_mb * (1 << 20)), .plain_c = options->simd == 1}};
+                         .terrain = {.threads = options->threads,
+                                     .memory_bytes = (size_t)(options->memory_mb * (1 << 20)),
+                                     .plain_c = options->simd == 1}};
     if (setup->look.force_levels)
         memcpy(setup->look.levels, options->levels, sizeof options->levels);
     return check_camera(options, error) && levels_check(setup->look.levels, error) &&
@@ -112,8 +139,8 @@ bool view_setup_begin(const ViewOptions *options, ViewSetup *setup, Error *error
            (!options->background || read_background(options->background, &setup->style, error));
 }
 
-// Hill shading reads best lit from the north-west. A photograph was lit from the equator's side, and
-// light from the other would flatten it.
+// Hill shading reads best lit from the north-west. A photograph was lit from the equator's side,
+// and light from the other would flatten it.
 static void choose_sun(const Manifest *manifest, double sun_deg[2])
 {
     const bool southern = grid_up(&manifest->grid, grid_centre(&manifest->grid)).z < 0;
@@ -121,15 +148,18 @@ static void choose_sun(const Manifest *manifest, double sun_deg[2])
     sun_deg[1] = 38;
 }
 
-static bool start_flight(const ViewOptions *options, const Grid *grid, ViewSetup *setup, Error *error)
+static bool start_flight(const ViewOptions *options, const Grid *grid, ViewSetup *setup,
+                         Error *error)
 {
     if (!flight_read(options->flight, grid, &setup->flight, error))
         return false;
-    const double first_s = setup->flight.items[0].time_s, last_s = setup->flight.items[setup->flight.count - 1].time_s;
+    const double first_s = setup->flight.items[0].time_s,
+                 last_s = setup->flight.items[setup->flight.count - 1].time_s;
     setup->start_s = isnan(options->time_s) ? first_s : options->time_s;
     setup->pose = flight_pose(&setup->flight, setup->start_s);
     return (setup->start_s >= first_s && setup->start_s <= last_s) ||
-           FAIL_USAGE(error, "--time %g is outside %s, which runs from %g to %g s", options->time_s, options->flight, first_s, last_s);
+           FAIL_USAGE(error, "--time %g is outside %s, which runs from %g to %g s", options->time_s,
+                      options->flight, first_s, last_s);
 }
 
 bool view_setup_finish(const ViewOptions *options, const Pack *pack, ViewSetup *setup, Error *error)
@@ -145,7 +175,8 @@ bool view_setup_finish(const ViewOptions *options, const Pack *pack, ViewSetup *
     if (!isnan(place[0]))
         setup->pose = (Pose){{place[0], place[1]}, place[2], place[3], place[4]};
     else if (!isnan(xy[0]))
-        setup->pose = (Pose){earth_lat_lon(grid_up(grid, grid_from_crs(grid, xy[0], xy[1]))), xy[2], xy[3], xy[4]};
+        setup->pose = (Pose){earth_lat_lon(grid_up(grid, grid_from_crs(grid, xy[0], xy[1]))), xy[2],
+                             xy[3], xy[4]};
     else
         setup->pose = overview_pose(pack, setup->lens, setup->look.exaggeration);
     return true;

@@ -25,9 +25,9 @@ typedef struct {
     Look look;
     Style style;
     TerrainOptions terrain;
-    Flight flight; // empty if none was given
+    Flight flight;  // empty if none was given
     double start_s; // in the flight
-    Pose pose;     // to start from
+    Pose pose;      // to start from
 } ViewSetup;
 
 // These also set the defaults.
@@ -42,4 +42,5 @@ const char *profile_name(Profile profile);
 // What needs no pack, so that wrong usage is reported before any packing.
 bool view_setup_begin(const ViewOptions *options, ViewSetup *setup, Error *error);
 // The rest: the flight, the first pose and the sun.
-bool view_setup_finish(const ViewOptions *options, const Pack *pack, ViewSetup *setup, Error *error);
+bool view_setup_finish(const ViewOptions *options, const Pack *pack, ViewSetup *setup,
+                       Error *error);

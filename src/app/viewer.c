@@ -11,7 +11,8 @@
 World viewer_world(const Viewer *viewer)
 {
     const Session *session = viewer->session;
-    return (World){session->terrain, &session->pack->manifest, session->setup.lens, session->setup.look.exaggeration};
+    return (World){session->terrain, &session->pack->manifest, session->setup.lens,
+                   session->setup.look.exaggeration};
 }
 
 static GLFWwindow *create_window(Lens lens, int samples)
@@ -56,7 +57,8 @@ static bool open_window(Viewer *viewer, Error *error)
 static void save_screenshot(const Canvas *canvas)
 {
     char path[32];
-    for (int32_t number = 1; snprintf(path, sizeof path, "terrawave-%03d.png", number) && file_exists(path);)
+    for (int32_t number = 1;
+         snprintf(path, sizeof path, "terrawave-%03d.png", number) && file_exists(path);)
         number++;
     uint8_t *rgb = canvas_read(canvas);
     Error error;
@@ -71,7 +73,8 @@ static void show_state(Viewer *viewer, bool settled)
 {
     const Look *look = &viewer->session->setup.look;
     char title[sizeof viewer->title];
-    snprintf(title, sizeof title, "Terrawave - method %s, %s%s - %s", method_name(look->stitching.method), profile_name(look->stitching.profile),
+    snprintf(title, sizeof title, "Terrawave - method %s, %s%s - %s",
+             method_name(look->stitching.method), profile_name(look->stitching.profile),
              look->force_levels ? ", levels forced" : "", settled ? "settled" : "loading");
     if (strcmp(title, viewer->title) != 0)
         glfwSetWindowTitle(viewer->window, memcpy(viewer->title, title, sizeof title));
@@ -86,9 +89,11 @@ static bool steer(Viewer *viewer, double now_s, double elapsed_s)
     if (viewer->playing) {
         const double time_s = now_s - viewer->flight_zero_s;
         viewer->pilot.pose = flight_pose(flight, time_s);
-        viewer->playing = time_s < flight->items[flight->count - 1].time_s && vec3_length(thrust) == 0;
+        viewer->playing =
+            time_s < flight->items[flight->count - 1].time_s && vec3_length(thrust) == 0;
     }
-    return pilot_step(&viewer->pilot, &world, thrust, elapsed_s) || viewer->playing || vec3_length(thrust) > 0;
+    return pilot_step(&viewer->pilot, &world, thrust, elapsed_s) || viewer->playing ||
+           vec3_length(thrust) > 0;
 }
 
 // Returns whether the next frame is due at once.
@@ -102,7 +107,8 @@ static bool run_frame(Viewer *viewer, double now_s, double elapsed_s)
     const bool resized = width != session->canvas.width || height != session->canvas.height;
     session->canvas = (Canvas){.width = width, .height = height};
     session->setup.lens = (Lens){width, height, session->setup.lens.fov_deg};
-    const bool moving = steer(viewer, now_s, elapsed_s), moved = !pose_equal(&viewer->pilot.pose, &session->camera.pose);
+    const bool moving = steer(viewer, now_s, elapsed_s),
+               moved = !pose_equal(&viewer->pilot.pose, &session->camera.pose);
     const Frame *frame = session_update(session, viewer->pilot.pose, now_s);
     if (viewer->stale || resized || moved || frame->changed) {
         session_draw(session);
@@ -120,7 +126,8 @@ static void run_loop(Viewer *viewer)
 {
     Session *session = viewer->session;
     bool busy = true, told = false;
-    for (double last_s = clock_now_s(), retried_s = last_s; !glfwWindowShouldClose(viewer->window);) {
+    for (double last_s = clock_now_s(), retried_s = last_s;
+         !glfwWindowShouldClose(viewer->window);) {
         const double now_s = clock_now_s();
         if (now_s > retried_s + RETRY_S) {
             store_retry(terrain_store(session->terrain));
@@ -154,12 +161,16 @@ static bool view(Session *session, char *const *arguments, Error *error)
     if (!terrain_request_check(&session->options.terrain, error))
         return false;
     if (!glfwInit())
-        return FAIL(error, "there is no display to open a window on; for a picture, run: terrawave screenshot %s -o view.png", is_url(name) ? "URL" : name);
+        return FAIL(error,
+                    "there is no display to open a window on; for a picture, run: terrawave "
+                    "screenshot %s -o view.png",
+                    is_url(name) ? "URL" : name);
     Viewer viewer = {.session = session, .stale = true};
     session->setup.terrain.wake = glfwPostEmptyEvent;
     bool ok = session_open_terrain(session, error);
     if (ok)
-        session_update(session, session->setup.pose, clock_now_s()); // the workers load while the window opens
+        session_update(session, session->setup.pose,
+                       clock_now_s()); // the workers load while the window opens
     if ((ok = ok && open_window(&viewer, error))) {
         viewer.pilot.pose = viewer.home = session->setup.pose;
         viewer.playing = session->setup.flight.count > 0;
@@ -173,6 +184,11 @@ static bool view(Session *session, char *const *arguments, Error *error)
     return ok;
 }
 
-static bool run(char *const *arguments, Error *error) { return session_run(view, arguments, error); }
+static bool run(char *const *arguments, Error *error)
+{
+    return session_run(view, arguments, error);
+}
 
-const Command view_command = {"view", "[TERRAIN]", "Flies over a terrain in a window; with none, over the demo.", "dem.tif --imagery ortho.tif", run};
+const Command view_command = {"view", "[TERRAIN]",
+                              "Flies over a terrain in a window; with none, over the demo.",
+                              "dem.tif --imagery ortho.tif", run};

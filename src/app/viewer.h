@@ -12,11 +12,11 @@ typedef struct {
     GLFWwindow *window;
     Pilot pilot;
     Pose home;
-    bool playing;        // the flight, until the user takes over
+    bool playing;         // the flight, until the user takes over
     double flight_zero_s; // the clock's time at the flight's time 0
-    bool stale;          // the picture must be drawn again
+    bool stale;           // the picture must be drawn again
     bool wants_screenshot;
-    double cursor[2]; // in pixels
+    double cursor[2];            // in pixels
     double click_s, click_at[2]; // the last left press, to tell a double click
     int windowed[4];             // position and size before going full screen
     char title[128];

@@ -37,7 +37,8 @@ bool file_read(const char *path, size_t limit, Bytes *out, Error *error)
     LIST_RESERVE(*out, 1)[out->count] = 0;
     if (cause)
         return FAIL(error, "cannot read %s: %s", path, strerror(cause));
-    return out->count <= limit || FAIL(error, "%s is larger than the limit of %zu bytes", path, limit);
+    return out->count <= limit ||
+           FAIL(error, "%s is larger than the limit of %zu bytes", path, limit);
 }
 
 bool file_read_at(int descriptor, uint64_t offset, size_t size, uint8_t *out)
@@ -73,7 +74,8 @@ bool output_commit(Output *output, Error *error)
 {
     bool ok = fflush(output->stream) == 0 && !ferror(output->stream);
     if (ok) {
-        ok = fclose(output->stream) == 0 && (!output->temporary || rename(output->temporary, output->path) == 0);
+        ok = fclose(output->stream) == 0 &&
+             (!output->temporary || rename(output->temporary, output->path) == 0);
         output->stream = NULL;
     }
     if (!ok)

@@ -93,7 +93,8 @@ void mailbox_wait(Mailbox *mailbox, double timeout_s)
     const double end_s = clock_now_s() + timeout_s;
     const struct timespec end = {(time_t)end_s, (long)((end_s - floor(end_s)) * 1e9)};
     pthread_mutex_lock(&mailbox->lock);
-    while (!mailbox->jobs.first && pthread_cond_timedwait(&mailbox->arrived, &mailbox->lock, &end) == 0)
+    while (!mailbox->jobs.first &&
+           pthread_cond_timedwait(&mailbox->arrived, &mailbox->lock, &end) == 0)
         continue;
     pthread_mutex_unlock(&mailbox->lock);
 }
@@ -145,7 +146,9 @@ static void *work(void *argument)
 Pool *pool_create(int32_t threads, bool background, Mailbox *finished)
 {
     Pool *pool = NEW(Pool, 1);
-    *pool = (Pool){.finished = finished, .threads = NEW(pthread_t, threads), .thread_count = threads,
+    *pool = (Pool){.finished = finished,
+                   .threads = NEW(pthread_t, threads),
+                   .thread_count = threads,
                    .background = background};
     pthread_mutex_init(&pool->lock, NULL);
     pthread_cond_init(&pool->queued, NULL);

@@ -19,16 +19,16 @@ __attribute__((returns_nonnull)) PRINTF_LIKE(1) char *text_format(const char *fo
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
 // A growing array. Zero is empty; free(list.items) releases it. Pushing may move the items.
-#define LIST(type) \
-    struct { \
-        type *items; \
-        size_t count, capacity; \
+#define LIST(type)                                                                                 \
+    struct {                                                                                       \
+        type *items;                                                                               \
+        size_t count, capacity;                                                                    \
     }
 
-#define LIST_RESERVE(list, extra) \
-    ((list).items = (list).count + (extra) <= (list).capacity \
-                        ? (list).items \
-                        : memory_grow((list).items, &(list).capacity, (list).count + (extra), \
+#define LIST_RESERVE(list, extra)                                                                  \
+    ((list).items = (list).count + (extra) <= (list).capacity                                      \
+                        ? (list).items                                                             \
+                        : memory_grow((list).items, &(list).capacity, (list).count + (extra),      \
                                       sizeof(__typeof__(*(list).items))))
 
 // The value must not read the list it is pushed to.

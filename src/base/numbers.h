@@ -9,18 +9,54 @@
 
 #define PI 3.14159265358979323846
 
-static inline double radians(double degrees) { return degrees * (PI / 180); }
-static inline double degrees(double angle) { return angle * (180 / PI); }
-static inline int32_t min_i32(int32_t a, int32_t b) { return a < b ? a : b; }
-static inline int32_t max_i32(int32_t a, int32_t b) { return a > b ? a : b; }
-static inline float min_f32(float a, float b) { return a < b ? a : b; }
-static inline float max_f32(float a, float b) { return a > b ? a : b; }
-static inline size_t min_size(size_t a, size_t b) { return a < b ? a : b; }
-static inline int32_t clamp_i32(int32_t x, int32_t low, int32_t high) { return min_i32(max_i32(x, low), high); }
-static inline float clamp_f32(float x, float low, float high) { return min_f32(max_f32(x, low), high); }
-static inline double clamp(double x, double low, double high) { return x < low ? low : x > high ? high : x; }
-static inline double mix(double a, double b, double share) { return a + (b - a) * share; }
-static inline float mix_f32(float a, float b, float share) { return a + (b - a) * share; }
+static inline double radians(double degrees)
+{
+    return degrees * (PI / 180);
+}
+static inline double degrees(double angle)
+{
+    return angle * (180 / PI);
+}
+static inline int32_t min_i32(int32_t a, int32_t b)
+{
+    return a < b ? a : b;
+}
+static inline int32_t max_i32(int32_t a, int32_t b)
+{
+    return a > b ? a : b;
+}
+static inline float min_f32(float a, float b)
+{
+    return a < b ? a : b;
+}
+static inline float max_f32(float a, float b)
+{
+    return a > b ? a : b;
+}
+static inline size_t min_size(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+static inline int32_t clamp_i32(int32_t x, int32_t low, int32_t high)
+{
+    return min_i32(max_i32(x, low), high);
+}
+static inline float clamp_f32(float x, float low, float high)
+{
+    return min_f32(max_f32(x, low), high);
+}
+static inline double clamp(double x, double low, double high)
+{
+    return x < low ? low : x > high ? high : x;
+}
+static inline double mix(double a, double b, double share)
+{
+    return a + (b - a) * share;
+}
+static inline float mix_f32(float a, float b, float share)
+{
+    return a + (b - a) * share;
+}
 
 // 0 up to `low`, 1 from `high`, and an S between.
 static inline float smoothstep(float low, float high, float x)
@@ -29,12 +65,24 @@ static inline float smoothstep(float low, float high, float x)
     return t * t * (3 - 2 * t);
 }
 
-static inline int32_t floor_i32(double x) { return (int32_t)floor(x); }
-static inline int32_t ceil_i32(double x) { return (int32_t)ceil(x); }
-static inline int32_t divide_up(int32_t x, int32_t by) { return (x + by - 1) / by; }
+static inline int32_t floor_i32(double x)
+{
+    return (int32_t)floor(x);
+}
+static inline int32_t ceil_i32(double x)
+{
+    return (int32_t)ceil(x);
+}
+static inline int32_t divide_up(int32_t x, int32_t by)
+{
+    return (x + by - 1) / by;
+}
 
 // Index of (x, y) in rows that lie `stride` apart.
-static inline ptrdiff_t at(int32_t x, int32_t y, int32_t stride) { return (ptrdiff_t)y * stride + x; }
+static inline ptrdiff_t at(int32_t x, int32_t y, int32_t stride)
+{
+    return (ptrdiff_t)y * stride + x;
+}
 
 // Folds a value into a running hash. Not for hostile input.
 static inline uint64_t hash_add(uint64_t hash, uint64_t value)

@@ -56,7 +56,8 @@ static bool store_choice(const Option *option, const char *text, int32_t *field,
             return true;
         }
         if (!choice[length])
-            return FAIL_USAGE(error, "%s takes one of %s, not '%s'", option->name, option->value, text);
+            return FAIL_USAGE(error, "%s takes one of %s, not '%s'", option->name, option->value,
+                              text);
         choice += length + 1;
     }
 }
@@ -184,9 +185,11 @@ void options_print(const OptionGroup *groups, FILE *stream)
         for (const Option *option = group->options; option->name; option++) {
             if (!option->help) // for use between our own programs
                 continue;
-            const int used = fprintf(stream, "  %s %s", option->name, option->value ? option->value : "");
+            const int used =
+                fprintf(stream, "  %s %s", option->name, option->value ? option->value : "");
             const bool fits = used < HELP_COLUMN;
-            fprintf(stream, "%s%*s%s\n", fits ? "" : "\n", fits ? HELP_COLUMN - used : HELP_COLUMN, "", option->help);
+            fprintf(stream, "%s%*s%s\n", fits ? "" : "\n", fits ? HELP_COLUMN - used : HELP_COLUMN,
+                    "", option->help);
         }
     }
 }

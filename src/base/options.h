@@ -10,12 +10,12 @@
 typedef LIST(const char *) Words;
 
 typedef enum {
-    OPTION_FLAG,    // bool
-    OPTION_TEXT,    // const char *
-    OPTION_WORDS,   // Words: every argument up to the next option
-    OPTION_CHOICE,  // int32_t: the place of the word in `value`, which reads "a|b|c"
-    OPTION_WHOLE,   // int32_t[]: as many as `value` names, as in "WxH" or "H,M,L"
-    OPTION_REAL,    // double[]: likewise
+    OPTION_FLAG,   // bool
+    OPTION_TEXT,   // const char *
+    OPTION_WORDS,  // Words: every argument up to the next option
+    OPTION_CHOICE, // int32_t: the place of the word in `value`, which reads "a|b|c"
+    OPTION_WHOLE,  // int32_t[]: as many as `value` names, as in "WxH" or "H,M,L"
+    OPTION_REAL,   // double[]: likewise
 } OptionKind;
 
 // A table ends with an all-zero row.
@@ -25,7 +25,7 @@ typedef struct {
     size_t offset;     // of the field within the group's target
     const char *value; // how help shows the value
     const char *help;
-    double low, high;  // limits on each number; both zero for none
+    double low, high; // limits on each number; both zero for none
 } Option;
 
 // A list of groups ends with an all-zero one.
@@ -37,7 +37,8 @@ typedef struct {
 } OptionGroup;
 
 // Fills the groups' targets and `operands` with pointers into `arguments`, which ends with NULL.
-bool options_parse(const OptionGroup *groups, char *const *arguments, Words *operands, Error *error);
+bool options_parse(const OptionGroup *groups, char *const *arguments, Words *operands,
+                   Error *error);
 bool options_ask_for_help(char *const *arguments);
 void options_print(const OptionGroup *groups, FILE *stream);
 

@@ -2,7 +2,8 @@
 
 #include "base/memory.h"
 
-void plane_resample(const float *from, Rect r, double left, double top, double step, float *out, int32_t width, int32_t height)
+void plane_resample(const float *from, Rect r, double left, double top, double step, float *out,
+                    int32_t width, int32_t height)
 {
     int32_t *columns = NEW(int32_t, width);
     float *shares = NEW(float, width), *row = NEW(float, r.width + 1);
@@ -14,7 +15,8 @@ void plane_resample(const float *from, Rect r, double left, double top, double s
     for (int32_t y = 0; y < height; y++) {
         const double place = clamp(top + y * step - r.y, 0, r.height - 1);
         const float down = (float)(place - floor(place));
-        const float *upper = from + at(0, (int32_t)place, r.width), *lower = down > 0 ? upper + r.width : upper;
+        const float *upper = from + at(0, (int32_t)place, r.width),
+                    *lower = down > 0 ? upper + r.width : upper;
         for (int32_t x = 0; x < r.width; x++)
             row[x] = mix_f32(upper[x], lower[x], down);
         row[r.width] = 0; // the last column's neighbour, whose share is 0

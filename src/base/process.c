@@ -19,7 +19,9 @@ double process_start_s(void)
         field = strchr(field + 1, ' ');
     struct timespec boot;
     clock_gettime(CLOCK_BOOTTIME, &boot);
-    const double age_s = field ? (double)boot.tv_sec + 1e-9 * (double)boot.tv_nsec - strtod(field, NULL) / (double)sysconf(_SC_CLK_TCK) : 0;
+    const double age_s = field ? (double)boot.tv_sec + 1e-9 * (double)boot.tv_nsec -
+                                     strtod(field, NULL) / (double)sysconf(_SC_CLK_TCK)
+                               : 0;
     free(text);
     return clock_now_s() - age_s;
 }

@@ -13,10 +13,22 @@ static inline Rect rect_spanning(int32_t x0, int32_t y0, int32_t x1, int32_t y1)
     return (Rect){x0, y0, x1 - x0 + 1, y1 - y0 + 1};
 }
 
-static inline int32_t rect_last_x(Rect r) { return r.x + r.width - 1; }
-static inline int32_t rect_last_y(Rect r) { return r.y + r.height - 1; }
-static inline bool rect_is_empty(Rect r) { return r.width <= 0 || r.height <= 0; }
-static inline size_t rect_area(Rect r) { return (size_t)r.width * (size_t)r.height; }
+static inline int32_t rect_last_x(Rect r)
+{
+    return r.x + r.width - 1;
+}
+static inline int32_t rect_last_y(Rect r)
+{
+    return r.y + r.height - 1;
+}
+static inline bool rect_is_empty(Rect r)
+{
+    return r.width <= 0 || r.height <= 0;
+}
+static inline size_t rect_area(Rect r)
+{
+    return (size_t)r.width * (size_t)r.height;
+}
 
 static inline Rect rect_grown(Rect r, int32_t by)
 {
@@ -25,7 +37,8 @@ static inline Rect rect_grown(Rect r, int32_t by)
 
 static inline Rect rect_overlap(Rect a, Rect b)
 {
-    return rect_spanning(max_i32(a.x, b.x), max_i32(a.y, b.y), min_i32(rect_last_x(a), rect_last_x(b)),
+    return rect_spanning(max_i32(a.x, b.x), max_i32(a.y, b.y),
+                         min_i32(rect_last_x(a), rect_last_x(b)),
                          min_i32(rect_last_y(a), rect_last_y(b)));
 }
 
@@ -39,4 +52,7 @@ static inline Rect rect_clamped(Rect r, Rect bounds)
 }
 
 // Index of sample (x, y) in a tightly packed plane that covers `r`.
-static inline ptrdiff_t rect_index(Rect r, int32_t x, int32_t y) { return at(x - r.x, y - r.y, r.width); }
+static inline ptrdiff_t rect_index(Rect r, int32_t x, int32_t y)
+{
+    return at(x - r.x, y - r.y, r.width);
+}

@@ -15,7 +15,8 @@ static const char *wide_encoding(const uint8_t *data, size_t size)
     return (data[0] == 0xfe && data[1] == 0xff) || (!data[0] && data[1]) ? "UTF-16BE" : NULL;
 }
 
-static size_t convert(const char *encoding, const uint8_t *data, size_t size, char *out, size_t room)
+static size_t convert(const char *encoding, const uint8_t *data, size_t size, char *out,
+                      size_t room)
 {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
@@ -52,7 +53,8 @@ char *text_decode(const uint8_t *data, size_t size)
 char *text_file_read(const char *path, size_t limit, Error *error)
 {
     Bytes bytes = {0};
-    char *text = file_read(path, limit, &bytes, error) ? text_decode(bytes.items, bytes.count) : NULL;
+    char *text =
+        file_read(path, limit, &bytes, error) ? text_decode(bytes.items, bytes.count) : NULL;
     free(bytes.items);
     return text;
 }

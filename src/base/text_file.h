@@ -6,8 +6,8 @@
 
 #include "base/error.h"
 
-// Returns UTF-8 with '\n' line endings and no mark; the caller frees it. Bytes of a legacy code page
-// pass through.
+// Returns UTF-8 with '\n' line endings and no mark; the caller frees it. Bytes of a legacy code
+// page pass through.
 char *text_decode(const uint8_t *data, size_t size);
 // NULL on failure.
 char *text_file_read(const char *path, size_t limit, Error *error);

@@ -5,13 +5,17 @@
 bool pose_equal(const Pose *a, const Pose *b)
 {
     return a->place.lat_deg == b->place.lat_deg && a->place.lon_deg == b->place.lon_deg &&
-           a->altitude_m == b->altitude_m && a->heading_deg == b->heading_deg && a->pitch_deg == b->pitch_deg;
+           a->altitude_m == b->altitude_m && a->heading_deg == b->heading_deg &&
+           a->pitch_deg == b->pitch_deg;
 }
 
 Camera camera_make(Pose pose, Lens lens, double exaggeration)
 {
-    Camera camera = {.pose = pose, .lens = lens, .height_m = pose.altitude_m * exaggeration,
-                     .axes = earth_axes(pose.place), .tan_x = tan(radians(lens.fov_deg / 2))};
+    Camera camera = {.pose = pose,
+                     .lens = lens,
+                     .height_m = pose.altitude_m * exaggeration,
+                     .axes = earth_axes(pose.place),
+                     .tan_x = tan(radians(lens.fov_deg / 2))};
     camera.tan_y = camera.tan_x * lens.height / lens.width;
     camera.eye = earth_position(camera.axes.up, camera.height_m);
     camera.forward = earth_direction(&camera.axes, pose.heading_deg, pose.pitch_deg);
@@ -22,17 +26,21 @@ Camera camera_make(Pose pose, Lens lens, double exaggeration)
 
 Vec3 camera_ray(const Camera *camera, double x, double y)
 {
-    const Vec3 across = vec3_along(camera->forward, camera->right, (2 * x / camera->lens.width - 1) * camera->tan_x);
-    return vec3_unit(vec3_along(across, camera->up, (1 - 2 * y / camera->lens.height) * camera->tan_y));
+    const Vec3 across = vec3_along(camera->forward, camera->right,
+                                   (2 * x / camera->lens.width - 1) * camera->tan_x);
+    return vec3_unit(
+        vec3_along(across, camera->up, (1 - 2 * y / camera->lens.height) * camera->tan_y));
 }
 
 Frustum camera_frustum(const Camera *camera, double margin_deg)
 {
     Frustum frustum = {.eye = camera->eye};
     for (int32_t side = 0; side < 4; side++) {
-        const double half = fmin(atan(side < 2 ? camera->tan_x : camera->tan_y) + radians(margin_deg), PI / 2);
-        frustum.normals[side] = vec3_along(vec3_scale(camera->forward, sin(half)), side < 2 ? camera->right : camera->up,
-                                           side % 2 ? cos(half) : -cos(half));
+        const double half =
+            fmin(atan(side < 2 ? camera->tan_x : camera->tan_y) + radians(margin_deg), PI / 2);
+        frustum.normals[side] =
+            vec3_along(vec3_scale(camera->forward, sin(half)),
+                       side < 2 ? camera->right : camera->up, side % 2 ? cos(half) : -cos(half));
     }
     return frustum;
 }
@@ -46,7 +54,8 @@ bool frustum_sees_hull(const Frustum *frustum, const Vec3 *points, int32_t count
 {
     for (int32_t side = 0; side < 4; side++) {
         int32_t i = 0;
-        while (i < count && vec3_dot(vec3_sub(points[i], frustum->eye), frustum->normals[side]) < -margin_m)
+        while (i < count &&
+               vec3_dot(vec3_sub(points[i], frustum->eye), frustum->normals[side]) < -margin_m)
             i++;
         if (i == count)
             return false;

@@ -42,7 +42,8 @@ Vec3 earth_locate(Vec3 position, double *height_m)
     Vec3 up = vec3_unit(position);
     for (int32_t pass = 0; pass < 7; pass++) {
         const double radius_m = normal_radius_m(up);
-        const Vec3 from_axis = {position.x, position.y, position.z + ECCENTRICITY_SQUARED * radius_m * up.z};
+        const Vec3 from_axis = {position.x, position.y,
+                                position.z + ECCENTRICITY_SQUARED * radius_m * up.z};
         *height_m = vec3_length(from_axis) - radius_m;
         up = vec3_unit(from_axis);
     }
@@ -58,5 +59,7 @@ Vec3 earth_direction(const LocalAxes *axes, double azimuth_deg, double elevation
 
 double earth_azimuth_deg(const LocalAxes *axes, Vec3 direction)
 {
-    return fmod(degrees(atan2(vec3_dot(direction, axes->east), vec3_dot(direction, axes->north))) + 360, 360);
+    return fmod(degrees(atan2(vec3_dot(direction, axes->east), vec3_dot(direction, axes->north))) +
+                    360,
+                360);
 }

@@ -15,7 +15,8 @@ static double channel_of(const Pose *pose, int32_t channel)
 static double leg_rate(const Waypoint *from, int32_t channel)
 {
     const double change = channel_of(&from[1].pose, channel) - channel_of(&from->pose, channel);
-    return (channel == LON || channel == HEADING ? remainder(change, 360) : change) / (from[1].time_s - from->time_s);
+    return (channel == LON || channel == HEADING ? remainder(change, 360) : change) /
+           (from[1].time_s - from->time_s);
 }
 
 // The harmonic mean of the two legs' rates keeps a cubic monotone between its ends.
@@ -39,8 +40,9 @@ Pose flight_pose(const Flight *flight, double time_s)
     const double span_s = from[1].time_s - from->time_s, t = (time_s - from->time_s) / span_s;
     double value[CHANNELS];
     for (int32_t c = 0; c < CHANNELS; c++)
-        value[c] = channel_of(&from->pose, c) +
-                   span_s * t * (leg_rate(from, c) * t * (3 - 2 * t) + rate_at(flight, low, c) * (1 - t) * (1 - t) -
-                                 rate_at(flight, high, c) * t * (1 - t));
+        value[c] = channel_of(&from->pose, c) + span_s * t *
+                                                    (leg_rate(from, c) * t * (3 - 2 * t) +
+                                                     rate_at(flight, low, c) * (1 - t) * (1 - t) -
+                                                     rate_at(flight, high, c) * t * (1 - t));
     return (Pose){{value[LAT], value[LON]}, value[ALTITUDE], value[HEADING], value[PITCH]};
 }

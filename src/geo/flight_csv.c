@@ -10,9 +10,14 @@ enum { TIME, LAT, LON, X, Y, ALT, HEADING, PITCH, COLUMN_KINDS };
 enum { MOST_FIELDS = 64, MOST_BYTES = 64 << 20 };
 
 static const char *const names[COLUMN_KINDS][5] = {
-    {"time", "t", "seconds"}, {"lat", "latitude"}, {"lon", "longitude", "lng", "long"},
-    {"x", "easting"}, {"y", "northing"}, {"alt", "altitude", "z"},
-    {"heading", "yaw", "bearing"}, {"pitch"},
+    {"time", "t", "seconds"},
+    {"lat", "latitude"},
+    {"lon", "longitude", "lng", "long"},
+    {"x", "easting"},
+    {"y", "northing"},
+    {"alt", "altitude", "z"},
+    {"heading", "yaw", "bearing"},
+    {"pitch"},
 };
 
 typedef struct {
@@ -66,7 +71,8 @@ static bool read_header(const char *line, Header *header, int32_t *repeated)
 {
     for (const char *separator = ",;\t|"; *separator; separator++) {
         char *copy = text_format("%s", line), *fields[MOST_FIELDS];
-        *header = (Header){.separator = *separator, .count = split_fields(copy, *separator, fields)};
+        *header =
+            (Header){.separator = *separator, .count = split_fields(copy, *separator, fields)};
         memset(header->field, -1, sizeof header->field);
         int32_t known = 0;
         *repeated = -1;
@@ -113,14 +119,17 @@ static bool read_number(char *field, double *value)
     return ok;
 }
 
-// Where commas also set the fields apart, "1,200" is as likely a thousand and more as one and a fifth.
+// Where commas also set the fields apart, "1,200" is as likely a thousand and more as one and a
+// fifth.
 static bool is_ambiguous(const char *field, const Header *header, int32_t kind)
 {
     const char *comma = strchr(field, ',');
-    return header->separator == ',' && (kind == ALT || kind == X || kind == Y || kind == TIME) && comma && strlen(comma) == 4 && comma - field <= 4 && field[0] != '0';
+    return header->separator == ',' && (kind == ALT || kind == X || kind == Y || kind == TIME) &&
+           comma && strlen(comma) == 4 && comma - field <= 4 && field[0] != '0';
 }
 
-static bool read_row(char *const *fields, int32_t count, const Header *header, const Grid *grid, Waypoint *out, Error *error)
+static bool read_row(char *const *fields, int32_t count, const Header *header, const Grid *grid,
+                     Waypoint *out, Error *error)
 {
     if (count > header->count)
         return FAIL(error, "it has %d values, but the header has %d columns", count, header->count);
@@ -130,19 +139,27 @@ static bool read_row(char *const *fields, int32_t count, const Header *header, c
         if (field >= count)
             return FAIL(error, "it has no value for %s", names[kind][0]);
         if (field >= 0 && is_ambiguous(fields[field], header, kind))
-            return FAIL(error, "'%s' could have a decimal or a thousands mark; write it with a point, or none", fields[field]);
+            return FAIL(
+                error,
+                "'%s' could have a decimal or a thousands mark; write it with a point, or none",
+                fields[field]);
         if (field >= 0 && (!read_number(fields[field], &value[kind]) || fabs(value[kind]) > 1e10))
-            return FAIL(error, "%s must be a plain number, not '%s'", names[kind][0], fields[field]);
+            return FAIL(error, "%s must be a plain number, not '%s'", names[kind][0],
+                        fields[field]);
     }
     if (fabs(value[LAT]) > 90 || fabs(value[PITCH]) > 90)
-        return FAIL(error, "%s must be from -90 to 90", names[fabs(value[LAT]) > 90 ? LAT : PITCH][0]);
-    const LatLon place = header->field[X] < 0 ? (LatLon){value[LAT], value[LON]}
-                         : earth_lat_lon(grid_up(grid, grid_from_crs(grid, value[X], value[Y])));
+        return FAIL(error, "%s must be from -90 to 90",
+                    names[fabs(value[LAT]) > 90 ? LAT : PITCH][0]);
+    const LatLon place =
+        header->field[X] < 0
+            ? (LatLon){value[LAT], value[LON]}
+            : earth_lat_lon(grid_up(grid, grid_from_crs(grid, value[X], value[Y])));
     *out = (Waypoint){value[TIME], {place, value[ALT], value[HEADING], value[PITCH]}};
     return true;
 }
 
-static bool add_row(char *line, const Header *header, const Grid *grid, Flight *flight, Error *error)
+static bool add_row(char *line, const Header *header, const Grid *grid, Flight *flight,
+                    Error *error)
 {
     char *fields[MOST_FIELDS];
     const int32_t count = split_fields(line, header->separator, fields);
@@ -167,7 +184,8 @@ bool flight_parse(char *text, const Grid *grid, Flight *flight, Error *error)
         if (has_header)
             ok = add_row(line, &header, grid, flight, error);
         else if ((has_header = read_header(line, &header, &repeated)))
-            ok = repeated < 0 ? check_header(&header, error) : FAIL(error, "the header has two '%s' columns", names[repeated][0]);
+            ok = repeated < 0 ? check_header(&header, error)
+                              : FAIL(error, "the header has two '%s' columns", names[repeated][0]);
     }
     if (!ok)
         error_prefix(error, "line %d", number);

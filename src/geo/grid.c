@@ -18,7 +18,8 @@ static void chebyshev(double x, int32_t order, double *values)
 GridPoint grid_lattice_point(const Grid *grid, int32_t index)
 {
     return (GridPoint){(lattice_node(index % grid->order, grid->order) + 1) * grid->width / 2 - 0.5,
-                       (lattice_node(index / grid->order, grid->order) + 1) * grid->height / 2 - 0.5};
+                       (lattice_node(index / grid->order, grid->order) + 1) * grid->height / 2 -
+                           0.5};
 }
 
 void grid_fit(Grid *grid, const LatLon *places)
@@ -34,7 +35,8 @@ void grid_fit(Grid *grid, const LatLon *places)
         const Vec3 up = vec3_sub(earth_up(places[point]), base);
         for (int32_t j = 0; j < order; j++) {
             for (int32_t i = 0; i < order; i++) {
-                const double share = across[i] * down[j] * (i ? 2 : 1) * (j ? 2 : 1) / (order * order);
+                const double share =
+                    across[i] * down[j] * (i ? 2 : 1) * (j ? 2 : 1) / (order * order);
                 grid->terms[at(i, j, order)] = vec3_along(grid->terms[at(i, j, order)], up, share);
             }
         }
@@ -61,14 +63,17 @@ Vec3 grid_up(const Grid *grid, GridPoint point)
 {
     // A low order extrapolates well for a few widths. Past that, go on in a straight line.
     const double reach = grid->order <= 6 ? 5 : 1.01, step = 1e-3;
-    const double u = 2 * (point.x + 0.5) / grid->width - 1, v = 2 * (point.y + 0.5) / grid->height - 1;
+    const double u = 2 * (point.x + 0.5) / grid->width - 1,
+                 v = 2 * (point.y + 0.5) / grid->height - 1;
     const double near_u = clamp(u, -reach, reach), near_v = clamp(v, -reach, reach);
     const Vec3 near = evaluate(grid, near_u, near_v);
     Vec3 up = near;
     if (u != near_u)
-        up = vec3_along(up, vec3_sub(evaluate(grid, near_u + step, near_v), near), (u - near_u) / step);
+        up = vec3_along(up, vec3_sub(evaluate(grid, near_u + step, near_v), near),
+                        (u - near_u) / step);
     if (v != near_v)
-        up = vec3_along(up, vec3_sub(evaluate(grid, near_u, near_v + step), near), (v - near_v) / step);
+        up = vec3_along(up, vec3_sub(evaluate(grid, near_u, near_v + step), near),
+                        (v - near_v) / step);
     return vec3_unit(up);
 }
 
@@ -114,7 +119,8 @@ GridPoint grid_locate(const Grid *grid, Vec3 up)
         Vec3 a, b;
         grid_steps(grid, point, &a, &b);
         const double aa = vec3_dot(a, a), ab = vec3_dot(a, b), bb = vec3_dot(b, b);
-        const double am = vec3_dot(a, miss), bm = vec3_dot(b, miss), determinant = aa * bb - ab * ab;
+        const double am = vec3_dot(a, miss), bm = vec3_dot(b, miss),
+                     determinant = aa * bb - ab * ab;
         if (!(determinant > 0))
             break;
         point.x += (am * bb - bm * ab) / determinant;

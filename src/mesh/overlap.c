@@ -32,7 +32,10 @@ static int32_t add_inside(const Sides *sides, const MeshPoint points[3], Corner 
     return count;
 }
 
-static bool straddles(int64_t a, int64_t b) { return (a < 0 && b > 0) || (a > 0 && b < 0); }
+static bool straddles(int64_t a, int64_t b)
+{
+    return (a < 0 && b > 0) || (a > 0 && b < 0);
+}
 
 // Measured from the lesser end, so that both triangles on the edge get the same bits.
 static Corner crossing(MeshPoint a, MeshPoint b, int64_t a_side, int64_t b_side)
@@ -52,7 +55,8 @@ static void sort_round_centre(Corner *corners, int32_t count)
     for (int32_t i = 0; i < count; i++) {
         const Corner corner = corners[i];
         const double x = corner.x - centre.x, y = corner.y - centre.y;
-        const double angle = copysign(1 - x / (fabs(x) + fabs(y)), y); // rises as the true angle does
+        const double angle =
+            copysign(1 - x / (fabs(x) + fabs(y)), y); // rises as the true angle does
         int32_t place = i;
         for (; place > 0 && angles[place - 1] > angle; place--) {
             angles[place] = angles[place - 1];
@@ -63,7 +67,8 @@ static void sort_round_centre(Corner *corners, int32_t count)
     }
 }
 
-int32_t triangle_overlap(const MeshPoint first[3], const MeshPoint second[3], Corner out[MOST_OVERLAP_CORNERS])
+int32_t triangle_overlap(const MeshPoint first[3], const MeshPoint second[3],
+                         Corner out[MOST_OVERLAP_CORNERS])
 {
     Sides of_first, of_second;
     if (!find_sides(first, second, &of_first) || !find_sides(second, first, &of_second))
@@ -72,8 +77,10 @@ int32_t triangle_overlap(const MeshPoint first[3], const MeshPoint second[3], Co
     for (int32_t i = 0; i < 3; i++) {
         for (int32_t j = 0; j < 3; j++) {
             const int32_t next = (i + 1) % 3;
-            if (straddles(of_second.of[j][i], of_second.of[j][next]) && straddles(of_first.of[i][j], of_first.of[i][(j + 1) % 3]))
-                out[count++] = crossing(first[i], first[next], of_second.of[j][i], of_second.of[j][next]);
+            if (straddles(of_second.of[j][i], of_second.of[j][next]) &&
+                straddles(of_first.of[i][j], of_first.of[i][(j + 1) % 3]))
+                out[count++] =
+                    crossing(first[i], first[next], of_second.of[j][i], of_second.of[j][next]);
         }
     }
     sort_round_centre(out, count);

@@ -12,7 +12,8 @@ typedef struct {
 
 // Both triangles have positive area, and so has the convex result. Returns its number of corners,
 // or 0. A corner has the same bits whichever pair of triangles from the two meshes gives it.
-int32_t triangle_overlap(const MeshPoint first[3], const MeshPoint second[3], Corner out[MOST_OVERLAP_CORNERS]);
+int32_t triangle_overlap(const MeshPoint first[3], const MeshPoint second[3],
+                         Corner out[MOST_OVERLAP_CORNERS]);
 
 // The shares of a triangle's vertices that make up a point.
 void triangle_shares(const MeshPoint triangle[3], Corner point, double shares[3]);

@@ -13,7 +13,10 @@ typedef struct {
 // The two children along each side, nearer the origin first.
 static const int32_t along[4][2] = {{0, 1}, {1, 3}, {2, 3}, {0, 2}};
 
-static int32_t opposite(int32_t side) { return side ^ 2; }
+static int32_t opposite(int32_t side)
+{
+    return side ^ 2;
+}
 
 static void add_edge_vertex(Growth *growth, int32_t index, int32_t side, int32_t state)
 {
@@ -30,7 +33,8 @@ static uint8_t edge_state(const Cell *cells, const Cell *cell, int32_t side)
 {
     if (!cell->children)
         return 0;
-    return (uint8_t)(EDGE_MIDDLE + (cells[cell->children + along[side][0]].children ? EDGE_FIRST_QUARTER : 0) +
+    return (uint8_t)(EDGE_MIDDLE +
+                     (cells[cell->children + along[side][0]].children ? EDGE_FIRST_QUARTER : 0) +
                      (cells[cell->children + along[side][1]].children ? EDGE_SECOND_QUARTER : 0));
 }
 
@@ -42,12 +46,14 @@ static void link_side(Growth *growth, int32_t index, int32_t side)
     if (!beside) {
         if (index && parent->neighbours[side])
             add_edge_vertex(growth, parent->neighbours[side], facing,
-                            index - parent->children == along[side][0] ? EDGE_FIRST_QUARTER : EDGE_SECOND_QUARTER);
+                            index - parent->children == along[side][0] ? EDGE_FIRST_QUARTER
+                                                                       : EDGE_SECOND_QUARTER);
     } else if (!cells[beside].children) {
         add_edge_vertex(growth, beside, facing, EDGE_MIDDLE);
     } else {
         for (int32_t i = 0; i < 2; i++) {
-            const int32_t mine = cell->children + along[side][i], theirs = cells[beside].children + along[facing][i];
+            const int32_t mine = cell->children + along[side][i],
+                          theirs = cells[beside].children + along[facing][i];
             cells[mine].neighbours[side] = theirs;
             cells[theirs].neighbours[facing] = mine;
             cells[mine].edges[side] = edge_state(cells, &cells[theirs], facing);
@@ -58,7 +64,8 @@ static void link_side(Growth *growth, int32_t index, int32_t side)
 static void queue_children(Growth *growth, const Cell *cell)
 {
     const int32_t half = 1 << (cell->level - 1);
-    const int32_t nearest = (growth->judge.start.x >= cell->x + half) + 2 * (growth->judge.start.y >= cell->y + half);
+    const int32_t nearest =
+        (growth->judge.start.x >= cell->x + half) + 2 * (growth->judge.start.y >= cell->y + half);
     for (int32_t order = 3; order >= 0; order--)
         if (growth->tree.cells.items[cell->children + (order ^ nearest)].waiting)
             LIST_PUSH(growth->fresh, cell->children + (order ^ nearest));
@@ -89,7 +96,10 @@ static void split(Growth *growth, int32_t index)
     cell->children = first;
     for (int32_t i = 0; i < 4; i++) {
         Cell *child = &cells[first + i];
-        *child = (Cell){.x = cell->x + (i & 1) * half, .y = cell->y + (i >> 1) * half, .parent = index, .level = (uint8_t)(cell->level - 1)};
+        *child = (Cell){.x = cell->x + (i & 1) * half,
+                        .y = cell->y + (i >> 1) * half,
+                        .parent = index,
+                        .level = (uint8_t)(cell->level - 1)};
         child->neighbours[i & 1 ? SIDE_LEFT : SIDE_RIGHT] = first + (i ^ 1);
         child->neighbours[i & 2 ? SIDE_TOP : SIDE_BOTTOM] = first + (i ^ 2);
         child->waiting = quadtree_holds(tree, child);
@@ -129,15 +139,17 @@ Quadtree quadtree_build(MeshPoint last, Judge judge)
     return growth.tree;
 }
 
-int32_t quadtree_triangles(const Quadtree *tree, const Cell *cell, Diagonal diagonal, MeshPoint out[MOST_CELL_TRIANGLES][3])
+int32_t quadtree_triangles(const Quadtree *tree, const Cell *cell, Diagonal diagonal,
+                           MeshPoint out[MOST_CELL_TRIANGLES][3])
 {
     const Tiling *tiling = &tree->table->tilings[diagonal][table_case(cell->edges)];
     int32_t count = 0;
     for (int32_t t = 0; t < tiling->count; t++) {
         for (int32_t i = 0; i < 3; i++) {
             const CellPoint point = tiling->triangles[t][i];
-            out[count][i] = (MeshPoint){min_i32(cell->x + (point.x << cell->level >> 2), tree->last.x),
-                                        min_i32(cell->y + (point.y << cell->level >> 2), tree->last.y)};
+            out[count][i] =
+                (MeshPoint){min_i32(cell->x + (point.x << cell->level >> 2), tree->last.x),
+                            min_i32(cell->y + (point.y << cell->level >> 2), tree->last.y)};
         }
         count += mesh_double_area(out[count][0], out[count][1], out[count][2]) > 0;
     }

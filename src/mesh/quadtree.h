@@ -23,7 +23,7 @@ typedef struct {
     uint8_t edges[4];      // by Side
     uint8_t level;         // the cell is 2^level samples wide
     uint8_t diagonal;
-    bool waiting;          // to be judged
+    bool waiting; // to be judged
 } Cell;
 
 typedef enum { KEEP_FALLING = DIAGONAL_FALLING, KEEP_RISING = DIAGONAL_RISING, SPLIT } Verdict;
@@ -53,7 +53,8 @@ static inline bool quadtree_holds(const Quadtree *tree, const Cell *cell)
 }
 
 // The triangles of a leaf that the tree holds, with a given diagonal. Returns how many.
-int32_t quadtree_triangles(const Quadtree *tree, const Cell *cell, Diagonal diagonal, MeshPoint out[MOST_CELL_TRIANGLES][3]);
+int32_t quadtree_triangles(const Quadtree *tree, const Cell *cell, Diagonal diagonal,
+                           MeshPoint out[MOST_CELL_TRIANGLES][3]);
 
 // Twice the signed area.
 static inline int64_t mesh_double_area(MeshPoint a, MeshPoint b, MeshPoint c)

@@ -40,8 +40,10 @@ static void solve_ring(Ring *ring, Diagonal diagonal)
             const CellPoint a = ring->points[first], c = ring->points[last];
             ring->cost[first][last] = INFINITY;
             for (int32_t apex = first + 1; apex < last; apex++) {
-                const double cost = ring->cost[first][apex] + ring->cost[apex][last] + length(a, c, diagonal);
-                if (double_area(a, ring->points[apex], c) > 0 && cost < ring->cost[first][last] - 1e-9) {
+                const double cost =
+                    ring->cost[first][apex] + ring->cost[apex][last] + length(a, c, diagonal);
+                if (double_area(a, ring->points[apex], c) > 0 &&
+                    cost < ring->cost[first][last] - 1e-9) {
                     ring->cost[first][last] = cost;
                     ring->apex[first][last] = apex;
                 }

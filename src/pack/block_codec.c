@@ -48,15 +48,20 @@ static bool is_all_zero(IntPlane plane)
 
 static bool compress(IntPlane plane, int32_t levels, int32_t precision, Memory *out)
 {
-    opj_image_cmptparm_t component = {.dx = 1, .dy = 1, .w = (uint32_t)plane.width, .h = (uint32_t)plane.height,
-                                      .prec = (uint32_t)precision, .sgnd = 1};
+    opj_image_cmptparm_t component = {.dx = 1,
+                                      .dy = 1,
+                                      .w = (uint32_t)plane.width,
+                                      .h = (uint32_t)plane.height,
+                                      .prec = (uint32_t)precision,
+                                      .sgnd = 1};
     opj_image_t *image = opj_image_create(1, &component, OPJ_CLRSPC_GRAY);
     if (!image)
         return false;
     image->x1 = component.w;
     image->y1 = component.h;
     for (int32_t y = 0; y < plane.height; y++)
-        memcpy(image->comps[0].data + at(0, y, plane.width), plane.samples + at(0, y, plane.stride), component.w * sizeof(int32_t));
+        memcpy(image->comps[0].data + at(0, y, plane.width), plane.samples + at(0, y, plane.stride),
+               component.w * sizeof(int32_t));
 
     opj_cparameters_t settings;
     opj_set_default_encoder_parameters(&settings);
@@ -69,8 +74,9 @@ static bool compress(IntPlane plane, int32_t levels, int32_t precision, Memory *
 
     opj_codec_t *codec = opj_create_compress(OPJ_CODEC_J2K);
     opj_stream_t *stream = open_memory(out, false);
-    const bool ok = opj_setup_encoder(codec, &settings, image) && opj_start_compress(codec, image, stream) &&
-                    opj_encode(codec, stream) && opj_end_compress(codec, stream);
+    const bool ok = opj_setup_encoder(codec, &settings, image) &&
+                    opj_start_compress(codec, image, stream) && opj_encode(codec, stream) &&
+                    opj_end_compress(codec, stream);
     opj_stream_destroy(stream);
     opj_destroy_codec(codec);
     opj_image_destroy(image);
@@ -81,13 +87,14 @@ static bool compress(IntPlane plane, int32_t levels, int32_t precision, Memory *
 static size_t skip_markers(const Bytes *stream)
 {
     size_t position = 2;
-    while (position + 4 <= stream->count && bytes_read_be(stream->items + position, 2) != MARKER_SOD)
+    while (position + 4 <= stream->count &&
+           bytes_read_be(stream->items + position, 2) != MARKER_SOD)
         position += 2 + bytes_read_be(stream->items + position + 2, 2);
     return position + 2;
 }
 
-bool block_encode(const Kernels *kernels, IntPlane plane, bool root, int32_t bits, int32_t dropped_planes,
-                  Bytes *packets, Error *error)
+bool block_encode(const Kernels *kernels, IntPlane plane, bool root, int32_t bits,
+                  int32_t dropped_planes, Bytes *packets, Error *error)
 {
     const IntPlane low = lifting_band(plane, BAND_LL);
     for (int32_t y = 0; y < low.height && !root; y++)
@@ -102,7 +109,8 @@ bool block_encode(const Kernels *kernels, IntPlane plane, bool root, int32_t bit
     bool ok = compress(plane, root ? 0 : 1, codestream_exponent(bits) - dropped_planes, &stream);
     // The zero LL band's packet is one byte: a flag, and at most one bit that includes nothing.
     const size_t start = skip_markers(&stream.bytes) + (root ? 0 : 1);
-    ok = ok && start + 2 < stream.bytes.count && (root || (stream.bytes.items[start - 1] & 0x7f) == 0);
+    ok = ok && start + 2 < stream.bytes.count &&
+         (root || (stream.bytes.items[start - 1] & 0x7f) == 0);
     if (ok)
         bytes_append(packets, stream.bytes.items + start, stream.bytes.count - 2 - start);
     free(stream.bytes.items);
@@ -117,7 +125,8 @@ static opj_image_t *decompress(Memory *memory)
     opj_stream_t *stream = open_memory(memory, true);
     opj_image_t *image = NULL;
     // The lenient mode of OpenJPEG 2.5.0 reads out of bounds.
-    const bool ok = opj_setup_decoder(codec, &settings) && opj_decoder_set_strict_mode(codec, OPJ_TRUE) &&
+    const bool ok = opj_setup_decoder(codec, &settings) &&
+                    opj_decoder_set_strict_mode(codec, OPJ_TRUE) &&
                     opj_read_header(stream, codec, &image) && opj_decode(codec, stream, image);
     opj_stream_destroy(stream);
     opj_destroy_codec(codec);
@@ -126,13 +135,16 @@ static opj_image_t *decompress(Memory *memory)
     return ok ? image : NULL;
 }
 
-Block *block_decode(const Kernels *kernels, const Layer *layer, BlockId id, const uint8_t *packets, size_t size, Error *error)
+Block *block_decode(const Kernels *kernels, const Layer *layer, BlockId id, const uint8_t *packets,
+                    size_t size, Error *error)
 {
     const Rect samples = pyramid_block_samples(&layer->pyramid, id);
     const bool root = id.level == layer->pyramid.levels;
     const int32_t components = layer->pyramid.components, empty_packets = root ? 0 : components;
-    const Codestream shape = {.pyramid = {samples.width, samples.height, root ? 0 : 1, components}, .bits = DECODED_BITS,
-                              .is_signed = true, .exponent = codestream_exponent(layer->bits)};
+    const Codestream shape = {.pyramid = {samples.width, samples.height, root ? 0 : 1, components},
+                              .bits = DECODED_BITS,
+                              .is_signed = true,
+                              .exponent = codestream_exponent(layer->bits)};
     Memory stream = {0};
     codestream_append_header(&shape, &stream.bytes);
     codestream_append_tile_part(0, 1, NULL, 0, (size_t)empty_packets + size, &stream.bytes);
@@ -145,7 +157,8 @@ Block *block_decode(const Kernels *kernels, const Layer *layer, BlockId id, cons
     IntPlane planes[MOST_COMPONENTS];
     int32_t decoded = 0;
     for (; image && decoded < components && image->comps[decoded].data; decoded++) {
-        planes[decoded] = (IntPlane){image->comps[decoded].data, samples.width, samples.height, samples.width};
+        planes[decoded] =
+            (IntPlane){image->comps[decoded].data, samples.width, samples.height, samples.width};
         if (!root)
             lifting_forward(kernels, planes[decoded]);
     }

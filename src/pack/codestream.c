@@ -1,6 +1,12 @@
 #include "pack/codestream.h"
 
-enum { MARKER_SOC = 0xff4f, MARKER_SIZ = 0xff51, MARKER_COD = 0xff52, MARKER_PLT = 0xff58, MARKER_QCD = 0xff5c };
+enum {
+    MARKER_SOC = 0xff4f,
+    MARKER_SIZ = 0xff51,
+    MARKER_COD = 0xff52,
+    MARKER_PLT = 0xff58,
+    MARKER_QCD = 0xff5c
+};
 enum { GUARD_BITS = 2, MOST_SEGMENT_BYTES = 65000 };
 
 static void put(Bytes *out, int32_t value, int32_t size)
@@ -71,8 +77,8 @@ static void append_packet_size(Bytes *out, uint32_t size)
         put(out, (int32_t)(size >> shift & 0x7f) | (shift ? 0x80 : 0), 1);
 }
 
-void codestream_append_tile_part(int32_t part, int32_t parts, const uint32_t *packet_sizes, size_t count,
-                                 uint64_t packet_bytes, Bytes *out)
+void codestream_append_tile_part(int32_t part, int32_t parts, const uint32_t *packet_sizes,
+                                 size_t count, uint64_t packet_bytes, Bytes *out)
 {
     Bytes segments = {0}, sizes = {0};
     int32_t segment = 0;
@@ -105,9 +111,11 @@ static void begin_box(Bytes *out, const char type[4], uint64_t content_bytes)
         bytes_append_be(out, 16 + content_bytes, 8);
 }
 
-void jp2_append_boxes(const Codestream *shape, const Bytes *geotiff, uint64_t codestream_bytes, Bytes *out)
+void jp2_append_boxes(const Codestream *shape, const Bytes *geotiff, uint64_t codestream_bytes,
+                      Bytes *out)
 {
-    static const uint8_t geojp2[16] = {0xb1, 0x4b, 0xf8, 0xbd, 0x08, 0x3d, 0x4b, 0x43, 0xa5, 0xae, 0x8c, 0xd7, 0xd5, 0xa6, 0xce, 0x03};
+    static const uint8_t geojp2[16] = {0xb1, 0x4b, 0xf8, 0xbd, 0x08, 0x3d, 0x4b, 0x43,
+                                       0xa5, 0xae, 0x8c, 0xd7, 0xd5, 0xa6, 0xce, 0x03};
     enum { SRGB = 16, GREY = 17 };
     begin_box(out, "jP  ", 4);
     put(out, 0x0d0a870a, 4);

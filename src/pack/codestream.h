@@ -21,9 +21,10 @@ int32_t codestream_exponent(int32_t bits);
 void codestream_append_header(const Codestream *shape, Bytes *out);
 
 // All that comes before a tile-part's packets. With `count` above 0 it lists their sizes in PLT.
-void codestream_append_tile_part(int32_t part, int32_t parts, const uint32_t *packet_sizes, size_t count,
-                                 uint64_t packet_bytes, Bytes *out);
+void codestream_append_tile_part(int32_t part, int32_t parts, const uint32_t *packet_sizes,
+                                 size_t count, uint64_t packet_bytes, Bytes *out);
 
 // The boxes of a .jp2 file, up to where its codestream starts. `geotiff`, if not empty, becomes the
 // GeoJP2 box.
-void jp2_append_boxes(const Codestream *shape, const Bytes *geotiff, uint64_t codestream_bytes, Bytes *out);
+void jp2_append_boxes(const Codestream *shape, const Bytes *geotiff, uint64_t codestream_bytes,
+                      Bytes *out);

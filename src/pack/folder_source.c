@@ -23,7 +23,8 @@ typedef struct {
 
 static OpenFile open_file(int folder, const char *name)
 {
-    OpenFile file = {.name = name, .descriptor = openat(folder, name, O_RDONLY | O_CLOEXEC | O_NONBLOCK)};
+    OpenFile file = {.name = name,
+                     .descriptor = openat(folder, name, O_RDONLY | O_CLOEXEC | O_NONBLOCK)};
     struct stat facts;
     if (file.descriptor < 0 || fstat(file.descriptor, &facts) != 0)
         file.cause = errno;
@@ -54,10 +55,12 @@ static bool read_manifest(Source *source, Bytes *out, Error *error)
     if (file->cause == ENOENT)
         return FAIL(error, "not a pack: it has no " MANIFEST_FILE);
     if (file->size > MOST_MANIFEST_BYTES)
-        return FAIL(error, MANIFEST_FILE " is larger than the limit of %d bytes", MOST_MANIFEST_BYTES);
+        return FAIL(error, MANIFEST_FILE " is larger than the limit of %d bytes",
+                    MOST_MANIFEST_BYTES);
     uint8_t *room = LIST_RESERVE(*out, file->size + 1);
     out->count = file->size;
-    return read_range(source, (PackFile){file->name, file->size}, (ByteRange){0, file->size}, room, error);
+    return read_range(source, (PackFile){file->name, file->size}, (ByteRange){0, file->size}, room,
+                      error);
 }
 
 static void close_folder(Source *source)
@@ -77,7 +80,10 @@ Source *folder_source_open(const char *path, Error *error)
         return NULL;
     }
     Folder *folder = NEW(Folder, 1);
-    folder->source = (Source){.read_manifest = read_manifest, .read = read_range, .close = close_folder, .useful_readers = 2};
+    folder->source = (Source){.read_manifest = read_manifest,
+                              .read = read_range,
+                              .close = close_folder,
+                              .useful_readers = 2};
     OpenFile *file = folder->files;
     *file++ = open_file(directory, MANIFEST_FILE);
     for (int32_t layer = 0; layer < LAYER_COUNT; layer++) {

@@ -6,15 +6,21 @@
 #include "base/clock.h"
 #include "pack/source.h"
 
-enum { CONNECTIONS = 6, ATTEMPTS = 6, MOST_REDIRECTS = 5, CONNECT_TIMEOUT_S = 10, STALL_TIMEOUT_S = 6 };
+enum {
+    CONNECTIONS = 6,
+    ATTEMPTS = 6,
+    MOST_REDIRECTS = 5,
+    CONNECT_TIMEOUT_S = 10,
+    STALL_TIMEOUT_S = 6
+};
 
 #define FIRST_BACKOFF_S 0.1
 #define LONGEST_WAIT_S 10.0
 // A read gets no further attempt after this long, and an attempt gets this long plus a second for
 // each kilobyte.
 #define PATIENCE_S 20.0
-// Once this many reads in a row have been given up, others fail at once for a while. A dead server so
-// costs seconds, not that much for every block.
+// Once this many reads in a row have been given up, others fail at once for a while. A dead server
+// so costs seconds, not that much for every block.
 enum { FAILURES_TO_REST = 2 * CONNECTIONS };
 #define REST_S 8.0
 
@@ -22,7 +28,7 @@ typedef struct {
     Source source;
     char *folder, *query; // the URL is folder + file + query
     pthread_mutex_t lock;
-    LIST(CURL *) idle;    // each keeps its connection
+    LIST(CURL *) idle; // each keeps its connection
     int32_t failures;
     double rest_until_s;
     Error last_failure;
@@ -98,7 +104,8 @@ static CURL *take_handle(Http *http)
     curl_easy_setopt(curl, CURLOPT_NOPROGRESS, 0L);
     curl_easy_setopt(curl, CURLOPT_XFERINFOFUNCTION, check_abandoned);
     curl_easy_setopt(curl, CURLOPT_XFERINFODATA, &http->source);
-    const char *authorities = getenv("CURL_CA_BUNDLE") ? getenv("CURL_CA_BUNDLE") : getenv("SSL_CERT_FILE");
+    const char *authorities =
+        getenv("CURL_CA_BUNDLE") ? getenv("CURL_CA_BUNDLE") : getenv("SSL_CERT_FILE");
     if (authorities)
         curl_easy_setopt(curl, CURLOPT_CAINFO, authorities);
     return curl;
@@ -108,27 +115,37 @@ static bool is_web_page(const Transfer *transfer)
 {
     const Bytes *body = &transfer->body;
     size_t start = 0;
-    while (start < body->count && body->items[start] && strchr(" \t\r\n\xef\xbb\xbf", body->items[start]))
+    while (start < body->count && body->items[start] &&
+           strchr(" \t\r\n\xef\xbb\xbf", body->items[start]))
         start++;
-    return start + 2 < body->count && body->items[start] == '<' && strchr("!?hH", body->items[start + 1]);
+    return start + 2 < body->count && body->items[start] == '<' &&
+           strchr("!?hH", body->items[start + 1]);
 }
 
 // Checks "Content-Range: bytes FIRST-LAST/SIZE" against what was asked and what the manifest says.
 static Outcome check_range(const Transfer *transfer, const Request *request, Error *error)
 {
     struct curl_header *header = NULL;
-    const bool stated = curl_easy_header(transfer->curl, "Content-Range", 0, CURLH_HEADER, -1, &header) == CURLHE_OK;
-    const char *first = stated ? strpbrk(header->value, "0123456789") : NULL, *size = stated ? strchr(header->value, '/') : NULL;
-    const bool size_differs = size && size[1] != '*' && strtoull(size + 1, NULL, 10) != request->file.size;
+    const bool stated = curl_easy_header(transfer->curl, "Content-Range", 0, CURLH_HEADER, -1,
+                                         &header) == CURLHE_OK;
+    const char *first = stated ? strpbrk(header->value, "0123456789") : NULL,
+               *size = stated ? strchr(header->value, '/') : NULL;
+    const bool size_differs =
+        size && size[1] != '*' && strtoull(size + 1, NULL, 10) != request->file.size;
     if (size_differs) {
         transfer->http->source.size_differs = true;
-        error_set(error, STATUS_FAILED, "%s has %llu bytes on the server, but the manifest says %llu; is the upload complete?", request->file.name,
-                  strtoull(size + 1, NULL, 10), (unsigned long long)request->file.size);
+        error_set(
+            error, STATUS_FAILED,
+            "%s has %llu bytes on the server, but the manifest says %llu; is the upload complete?",
+            request->file.name, strtoull(size + 1, NULL, 10),
+            (unsigned long long)request->file.size);
         return OUTCOME_FAILED;
     }
-    if (transfer->status == 206 && first && strtoull(first, NULL, 10) == request->range.offset && !transfer->overflowed)
+    if (transfer->status == 206 && first && strtoull(first, NULL, 10) == request->range.offset &&
+        !transfer->overflowed)
         return OUTCOME_DONE;
-    error_set(error, STATUS_FAILED, "the server answers a request for part of %s with another part", request->file.name);
+    error_set(error, STATUS_FAILED, "the server answers a request for part of %s with another part",
+              request->file.name);
     return OUTCOME_FAILED;
 }
 
@@ -137,29 +154,42 @@ static Outcome judge_status(const Transfer *transfer, const char *name, Error *e
     const long status = transfer->status;
     const bool passing = status == 408 || status == 429 || status >= 500;
     if (status == 404 || status == 410)
-        error_set(error, STATUS_FAILED, "%s is not on the server (HTTP %ld); check the URL, and that the whole pack was uploaded", name, status);
+        error_set(error, STATUS_FAILED,
+                  "%s is not on the server (HTTP %ld); check the URL, and that the whole pack was "
+                  "uploaded",
+                  name, status);
     else if (status == 401 || status == 403)
-        error_set(error, STATUS_FAILED, "the server refuses access to %s (HTTP %ld); check its permissions or the URL's signature", name, status);
+        error_set(error, STATUS_FAILED,
+                  "the server refuses access to %s (HTTP %ld); check its permissions or the URL's "
+                  "signature",
+                  name, status);
     else
-        error_set(error, STATUS_FAILED, "the server %s %s (HTTP %ld)", passing ? "keeps failing to send" : "does not send", name, status);
+        error_set(error, STATUS_FAILED, "the server %s %s (HTTP %ld)",
+                  passing ? "keeps failing to send" : "does not send", name, status);
     return passing ? OUTCOME_RETRY : OUTCOME_FAILED;
 }
 
-static Outcome judge_transport(const Transfer *transfer, CURLcode code, const char *name, Error *error)
+static Outcome judge_transport(const Transfer *transfer, CURLcode code, const char *name,
+                               Error *error)
 {
     const char *reason = transfer->reason[0] ? transfer->reason : curl_easy_strerror(code);
     switch (code) {
     case CURLE_PEER_FAILED_VERIFICATION:
     case CURLE_SSL_CACERT_BADFILE:
-        error_set(error, STATUS_FAILED, "the server's certificate is not trusted (%s); CURL_CA_BUNDLE names other authorities", reason);
+        error_set(
+            error, STATUS_FAILED,
+            "the server's certificate is not trusted (%s); CURL_CA_BUNDLE names other authorities",
+            reason);
         return OUTCOME_FAILED;
     case CURLE_OPERATION_TIMEDOUT:
         error_set(error, STATUS_FAILED, "timed out waiting for %s", name);
         return OUTCOME_RETRY;
     default:
         error_set(error, STATUS_FAILED, "cannot fetch %s: %s", name, reason);
-        return code == CURLE_URL_MALFORMAT || code == CURLE_UNSUPPORTED_PROTOCOL || code == CURLE_TOO_MANY_REDIRECTS ||
-               code == CURLE_ABORTED_BY_CALLBACK ? OUTCOME_FAILED : OUTCOME_RETRY;
+        return code == CURLE_URL_MALFORMAT || code == CURLE_UNSUPPORTED_PROTOCOL ||
+                       code == CURLE_TOO_MANY_REDIRECTS || code == CURLE_ABORTED_BY_CALLBACK
+                   ? OUTCOME_FAILED
+                   : OUTCOME_RETRY;
     }
 }
 
@@ -176,11 +206,16 @@ static Outcome judge(const Transfer *transfer, CURLcode code, const Request *req
     if (transfer->status != 200 && transfer->status != 206)
         return judge_status(transfer, name, error);
     if (transfer->status == 200 && is_web_page(transfer)) {
-        error_set(error, STATUS_FAILED, "the server sends an HTML page in place of %s; is there a login or error page in the way?", name);
+        error_set(error, STATUS_FAILED,
+                  "the server sends an HTML page in place of %s; is there a login or error page in "
+                  "the way?",
+                  name);
         return OUTCOME_FAILED;
     }
     if (transfer->status == 200 && ranged && request->range.size != request->file.size) {
-        error_set(error, STATUS_FAILED, "the server ignores Range requests, which streaming needs; use nginx or an object store, or download the pack");
+        error_set(error, STATUS_FAILED,
+                  "the server ignores Range requests, which streaming needs; use nginx or an "
+                  "object store, or download the pack");
         return OUTCOME_FAILED;
     }
     if (transfer->status == 206 && ranged && check_range(transfer, request, error) != OUTCOME_DONE)
@@ -191,7 +226,8 @@ static Outcome judge(const Transfer *transfer, CURLcode code, const Request *req
     }
     if (code == CURLE_OK && transfer->body.count >= request->range.size)
         return OUTCOME_DONE;
-    error_set(error, STATUS_FAILED, "the server's answer for %s is cut short, after %zu bytes", name, transfer->body.count);
+    error_set(error, STATUS_FAILED, "the server's answer for %s is cut short, after %zu bytes",
+              name, transfer->body.count);
     return OUTCOME_RETRY;
 }
 
@@ -201,13 +237,15 @@ static Outcome attempt(Transfer *transfer, const Request *request, Error *error)
     CURL *curl = transfer->curl;
     const ByteRange range = request->range;
     char *url = text_format("%s%s%s", http->folder, request->file.name, http->query), span[48];
-    snprintf(span, sizeof span, "%llu-%llu", (unsigned long long)range.offset, (unsigned long long)(range.offset + range.size - 1));
+    snprintf(span, sizeof span, "%llu-%llu", (unsigned long long)range.offset,
+             (unsigned long long)(range.offset + range.size - 1));
     transfer->body.count = 0;
     transfer->overflowed = false;
     transfer->reason[0] = '\0';
     curl_easy_setopt(curl, CURLOPT_URL, url);
     curl_easy_setopt(curl, CURLOPT_RANGE, range.size ? span : NULL);
-    curl_easy_setopt(curl, CURLOPT_ACCEPT_ENCODING, range.size ? NULL : ""); // ranges count stored bytes
+    curl_easy_setopt(curl, CURLOPT_ACCEPT_ENCODING,
+                     range.size ? NULL : ""); // ranges count stored bytes
     curl_easy_setopt(curl, CURLOPT_TIMEOUT, (long)PATIENCE_S + (long)(range.size / 1000));
     curl_easy_setopt(curl, CURLOPT_WRITEDATA, transfer);
     curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, transfer->reason);
@@ -251,15 +289,22 @@ static bool fetch(Http *http, const Request *request, Bytes *body, Error *error)
 {
     if (is_resting(http, error))
         return false;
-    Transfer transfer = {.http = http, .curl = take_handle(http), .limit = request->range.size ? request->range.size : MOST_MANIFEST_BYTES};
+    Transfer transfer = {.http = http,
+                         .curl = take_handle(http),
+                         .limit = request->range.size ? request->range.size : MOST_MANIFEST_BYTES};
     if (!transfer.curl)
         return FAIL(error, "libcurl does not start");
     const double start_s = clock_now_s();
     uint64_t jitter = request->range.offset;
     Outcome outcome = attempt(&transfer, request, error);
-    for (int32_t retry = 0; outcome == OUTCOME_RETRY && retry < ATTEMPTS - 1 && clock_now_s() < start_s + PATIENCE_S && !http->source.abandoned; retry++) {
-        const double wait_s = clamp(transfer.retry_after_s, ldexp(FIRST_BACKOFF_S, retry) * (0.75 + 0.5 * random_next(&jitter)), LONGEST_WAIT_S);
-        for (const double until_s = clock_now_s() + wait_s; clock_now_s() < until_s && !http->source.abandoned;)
+    for (int32_t retry = 0; outcome == OUTCOME_RETRY && retry < ATTEMPTS - 1 &&
+                            clock_now_s() < start_s + PATIENCE_S && !http->source.abandoned;
+         retry++) {
+        const double wait_s = clamp(
+            transfer.retry_after_s,
+            ldexp(FIRST_BACKOFF_S, retry) * (0.75 + 0.5 * random_next(&jitter)), LONGEST_WAIT_S);
+        for (const double until_s = clock_now_s() + wait_s;
+             clock_now_s() < until_s && !http->source.abandoned;)
             clock_sleep_s(0.02);
         outcome = attempt(&transfer, request, error);
     }
@@ -323,8 +368,13 @@ Source *http_source_open(const char *url, Error *error)
         return NULL;
     curl_global_init(CURL_GLOBAL_DEFAULT);
     Http *http = NEW(Http, 1);
-    *http = (Http){.source = {.read_manifest = read_manifest, .read = read_range, .close = close_http, .is_remote = true, .useful_readers = CONNECTIONS},
-                   .query = text_format("%s", strchrnul(clean, '?')), .lock = PTHREAD_MUTEX_INITIALIZER};
+    *http = (Http){.source = {.read_manifest = read_manifest,
+                              .read = read_range,
+                              .close = close_http,
+                              .is_remote = true,
+                              .useful_readers = CONNECTIONS},
+                   .query = text_format("%s", strchrnul(clean, '?')),
+                   .lock = PTHREAD_MUTEX_INITIALIZER};
     *strchrnul(clean, '?') = '\0';
     char *last = strrchr(clean, '/');
     if (last && (!last[1] || strcmp(last + 1, MANIFEST_FILE) == 0))

@@ -11,7 +11,8 @@ static uint64_t record_bytes(LayerId layer)
 static uint64_t pages_bytes(LayerId layer, int32_t width, int32_t height)
 {
     return (uint64_t)width * (uint64_t)height * record_bytes(layer) +
-           (uint64_t)divide_up(width, PAGE_SIDE) * (uint64_t)divide_up(height, PAGE_SIDE) * CHECKSUM_BYTES;
+           (uint64_t)divide_up(width, PAGE_SIDE) * (uint64_t)divide_up(height, PAGE_SIDE) *
+               CHECKSUM_BYTES;
 }
 
 static uint64_t level_start(const Pyramid *pyramid, LayerId layer, int32_t level)
@@ -31,14 +32,16 @@ BlockId index_page_of(BlockId block)
 
 Rect index_page_blocks(const Pyramid *pyramid, BlockId page)
 {
-    return rect_overlap((Rect){page.x, page.y, PAGE_SIDE, PAGE_SIDE}, pyramid_blocks(pyramid, page.level));
+    return rect_overlap((Rect){page.x, page.y, PAGE_SIDE, PAGE_SIDE},
+                        pyramid_blocks(pyramid, page.level));
 }
 
 ByteRange index_page_range(const Manifest *manifest, LayerId layer, BlockId page)
 {
     const Pyramid *pyramid = &manifest->layers[layer].pyramid;
     const Rect own = index_page_blocks(pyramid, page);
-    return (ByteRange){level_start(pyramid, layer, page.level) + pages_bytes(layer, pyramid_blocks(pyramid, page.level).width, page.y) +
+    return (ByteRange){level_start(pyramid, layer, page.level) +
+                           pages_bytes(layer, pyramid_blocks(pyramid, page.level).width, page.y) +
                            pages_bytes(layer, page.x, own.height),
                        pages_bytes(layer, own.width, own.height)};
 }
@@ -54,13 +57,16 @@ int32_t index_slot(BlockId block)
 }
 
 // The seed differs by pack and by place, so a sound page from anywhere else does not pass.
-static uint32_t page_checksum(const Manifest *manifest, LayerId layer, BlockId id, const uint8_t *records)
+static uint32_t page_checksum(const Manifest *manifest, LayerId layer, BlockId id,
+                              const uint8_t *records)
 {
     const ByteRange range = index_page_range(manifest, layer, id);
-    return bytes_checksum(manifest->layers[layer].digest + (uint32_t)range.offset, records, range.size - CHECKSUM_BYTES);
+    return bytes_checksum(manifest->layers[layer].digest + (uint32_t)range.offset, records,
+                          range.size - CHECKSUM_BYTES);
 }
 
-void index_page_append(const Manifest *manifest, LayerId layer, BlockId id, const IndexPage *page, Bytes *out)
+void index_page_append(const Manifest *manifest, LayerId layer, BlockId id, const IndexPage *page,
+                       Bytes *out)
 {
     const Rect blocks = index_page_blocks(&manifest->layers[layer].pyramid, id);
     const size_t start = out->count;
@@ -81,16 +87,19 @@ void index_page_append(const Manifest *manifest, LayerId layer, BlockId id, cons
 static bool is_possible(const BlockFacts *facts, const Layer *layer)
 {
     const int32_t most = 1 << layer->bits;
-    return facts->size <= MOST_BLOCK_BYTES && facts->offset <= layer->bytes && facts->size <= layer->bytes - facts->offset &&
-           -most <= facts->low && facts->low <= facts->high && facts->high <= most && facts->detail_rms >= 0 &&
+    return facts->size <= MOST_BLOCK_BYTES && facts->offset <= layer->bytes &&
+           facts->size <= layer->bytes - facts->offset && -most <= facts->low &&
+           facts->low <= facts->high && facts->high <= most && facts->detail_rms >= 0 &&
            facts->detail_peak >= 0 && isfinite(facts->detail_rms + facts->detail_peak);
 }
 
-bool index_page_parse(const Manifest *manifest, LayerId layer, BlockId id, const uint8_t *data, IndexPage *page, Error *error)
+bool index_page_parse(const Manifest *manifest, LayerId layer, BlockId id, const uint8_t *data,
+                      IndexPage *page, Error *error)
 {
     const Rect blocks = index_page_blocks(&manifest->layers[layer].pyramid, id);
     const ByteRange range = index_page_range(manifest, layer, id);
-    bool ok = bytes_read_le(data + range.size - CHECKSUM_BYTES, CHECKSUM_BYTES) == page_checksum(manifest, layer, id, data);
+    bool ok = bytes_read_le(data + range.size - CHECKSUM_BYTES, CHECKSUM_BYTES) ==
+              page_checksum(manifest, layer, id, data);
     memset(page, 0, sizeof *page);
     for (int32_t i = 0; ok && i < blocks.width * blocks.height; i++, data += record_bytes(layer)) {
         BlockFacts *facts = &page->facts[at(i % blocks.width, i / blocks.width, PAGE_SIDE)];
@@ -101,8 +110,10 @@ bool index_page_parse(const Manifest *manifest, LayerId layer, BlockId id, const
         facts->high = (int32_t)bytes_read_le(data + 20, 4);
         facts->detail_rms = bytes_read_float_le(data + 24);
         facts->detail_peak = bytes_read_float_le(data + 28);
-        memcpy(facts->ranges, data + COMMON_RECORD_BYTES, record_bytes(layer) - COMMON_RECORD_BYTES);
+        memcpy(facts->ranges, data + COMMON_RECORD_BYTES,
+               record_bytes(layer) - COMMON_RECORD_BYTES);
         ok = is_possible(facts, &manifest->layers[layer]);
     }
-    return ok || FAIL(error, "%s is damaged at byte %llu", layer_index_file(layer), (unsigned long long)range.offset);
+    return ok || FAIL(error, "%s is damaged at byte %llu", layer_index_file(layer),
+                      (unsigned long long)range.offset);
 }

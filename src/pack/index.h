@@ -20,7 +20,8 @@ typedef struct {
     int32_t low, high;
     float detail_rms;  // the error left by dropping this block and every finer one under it
     float detail_peak; // the largest coefficient among them
-    uint8_t ranges[RANGE_SIDE * RANGE_SIDE][2]; // heights only: 255ths of low..high, rounded outwards
+    uint8_t ranges[RANGE_SIDE * RANGE_SIDE]
+                  [2]; // heights only: 255ths of low..high, rounded outwards
 } BlockFacts;
 
 typedef struct {
@@ -41,6 +42,8 @@ uint64_t index_size(const Manifest *manifest, LayerId layer);
 // A block's place among its page's facts.
 int32_t index_slot(BlockId block);
 
-void index_page_append(const Manifest *manifest, LayerId layer, BlockId id, const IndexPage *page, Bytes *out);
+void index_page_append(const Manifest *manifest, LayerId layer, BlockId id, const IndexPage *page,
+                       Bytes *out);
 // `data` holds the page's whole range, and may be anything.
-bool index_page_parse(const Manifest *manifest, LayerId layer, BlockId id, const uint8_t *data, IndexPage *page, Error *error);
+bool index_page_parse(const Manifest *manifest, LayerId layer, BlockId id, const uint8_t *data,
+                      IndexPage *page, Error *error);

@@ -13,37 +13,66 @@ static const struct {
     {"imagery_mask", "imagery-mask.jp2", "imagery-mask.idx"},
 };
 
-const char *layer_name(LayerId layer) { return layer_names[layer].name; }
-const char *layer_file(LayerId layer) { return layer_names[layer].file; }
-const char *layer_index_file(LayerId layer) { return layer_names[layer].index_file; }
-LayerId layer_mask(LayerId layer) { return layer == LAYER_HEIGHT ? LAYER_HEIGHT_MASK : LAYER_IMAGERY_MASK; }
-bool layer_is_imagery(LayerId layer) { return layer == LAYER_IMAGERY || layer == LAYER_IMAGERY_MASK; }
+const char *layer_name(LayerId layer)
+{
+    return layer_names[layer].name;
+}
+const char *layer_file(LayerId layer)
+{
+    return layer_names[layer].file;
+}
+const char *layer_index_file(LayerId layer)
+{
+    return layer_names[layer].index_file;
+}
+LayerId layer_mask(LayerId layer)
+{
+    return layer == LAYER_HEIGHT ? LAYER_HEIGHT_MASK : LAYER_IMAGERY_MASK;
+}
+bool layer_is_imagery(LayerId layer)
+{
+    return layer == LAYER_IMAGERY || layer == LAYER_IMAGERY_MASK;
+}
 
-static bool is_side(int32_t size) { return size >= 1 && size <= MOST_SIDE; }
+static bool is_side(int32_t size)
+{
+    return size >= 1 && size <= MOST_SIDE;
+}
 
 // The finer raster's size fixes the coarser one's.
 static bool sizes_agree(int32_t heights, int32_t imagery, int32_t shift)
 {
-    return shift >= 0 ? heights == divide_up(imagery, 1 << shift) : imagery == divide_up(heights, 1 << -shift);
+    return shift >= 0 ? heights == divide_up(imagery, 1 << shift)
+                      : imagery == divide_up(heights, 1 << -shift);
 }
 
-bool manifest_shape_layers(Manifest *manifest, int32_t imagery_width, int32_t imagery_height, Error *error)
+bool manifest_shape_layers(Manifest *manifest, int32_t imagery_width, int32_t imagery_height,
+                           Error *error)
 {
-    const int32_t width = manifest->grid.width, height = manifest->grid.height, shift = manifest->shift;
+    const int32_t width = manifest->grid.width, height = manifest->grid.height,
+                  shift = manifest->shift;
     const bool has_imagery = imagery_width != 0 || imagery_height != 0;
     if (!is_side(width) || !is_side(height))
-        return FAIL(error, "%dx%d heights are outside the limit of 1 to %d a side", width, height, MOST_SIDE);
+        return FAIL(error, "%dx%d heights are outside the limit of 1 to %d a side", width, height,
+                    MOST_SIDE);
     if (has_imagery && (!is_side(imagery_width) || !is_side(imagery_height)))
-        return FAIL(error, "%dx%d imagery is outside the limit of 1 to %d a side", imagery_width, imagery_height, MOST_SIDE);
+        return FAIL(error, "%dx%d imagery is outside the limit of 1 to %d a side", imagery_width,
+                    imagery_height, MOST_SIDE);
     if (shift < -MOST_SHIFT || shift > MOST_SHIFT ||
-        (has_imagery ? !sizes_agree(width, imagery_width, shift) || !sizes_agree(height, imagery_height, shift) : shift != 0))
+        (has_imagery ? !sizes_agree(width, imagery_width, shift) ||
+                           !sizes_agree(height, imagery_height, shift)
+                     : shift != 0))
         return FAIL(error, "the imagery's grid does not fit the heights'");
-    const int32_t levels = max_i32(pyramid_levels_needed(width, height), FEWEST_LEVELS - min_i32(shift, 0));
+    const int32_t levels =
+        max_i32(pyramid_levels_needed(width, height), FEWEST_LEVELS - min_i32(shift, 0));
     Layer *layers = manifest->layers;
-    layers[LAYER_HEIGHT].pyramid = layers[LAYER_HEIGHT_MASK].pyramid = (Pyramid){width, height, levels, 1};
-    layers[LAYER_IMAGERY_MASK].pyramid = (Pyramid){imagery_width, imagery_height, levels + shift, 1};
+    layers[LAYER_HEIGHT].pyramid = layers[LAYER_HEIGHT_MASK].pyramid =
+        (Pyramid){width, height, levels, 1};
+    layers[LAYER_IMAGERY_MASK].pyramid =
+        (Pyramid){imagery_width, imagery_height, levels + shift, 1};
     layers[LAYER_IMAGERY].pyramid = (Pyramid){imagery_width, imagery_height, levels + shift, 3};
-    layers[LAYER_IMAGERY].bits = layers[LAYER_HEIGHT_MASK].bits = layers[LAYER_IMAGERY_MASK].bits = 8;
+    layers[LAYER_IMAGERY].bits = layers[LAYER_HEIGHT_MASK].bits = layers[LAYER_IMAGERY_MASK].bits =
+        8;
     return true;
 }
 
@@ -55,13 +84,15 @@ double manifest_imagery_offset(const Manifest *manifest)
 GridPoint manifest_imagery_point(const Manifest *manifest, GridPoint height_point)
 {
     const double offset = manifest_imagery_offset(manifest);
-    return (GridPoint){ldexp(height_point.x, manifest->shift) + offset, ldexp(height_point.y, manifest->shift) + offset};
+    return (GridPoint){ldexp(height_point.x, manifest->shift) + offset,
+                       ldexp(height_point.y, manifest->shift) + offset};
 }
 
 void manifest_layer_transform(const Manifest *manifest, LayerId layer, double transform[6])
 {
     for (int32_t i = 0; i < 6; i++)
-        transform[i] = ldexp(manifest->grid.transform[i], i % 3 && layer_is_imagery(layer) ? -manifest->shift : 0);
+        transform[i] = ldexp(manifest->grid.transform[i],
+                             i % 3 && layer_is_imagery(layer) ? -manifest->shift : 0);
 }
 
 static void append_reals(Bytes *bytes, const double *values, size_t count)
@@ -78,14 +109,18 @@ static void append_reals(Bytes *bytes, const double *values, size_t count)
 static uint32_t checksum_of(const Manifest *m)
 {
     Bytes bytes = {0};
-    const double scalars[] = {m->height_scale, m->height_offset, m->height_range_m[0], m->height_range_m[1], m->shift, m->imagery_coverage};
+    const double scalars[] = {m->height_scale,      m->height_offset, m->height_range_m[0],
+                              m->height_range_m[1], m->shift,         m->imagery_coverage};
     append_reals(&bytes, scalars, COUNT_OF(scalars));
     append_reals(&bytes, m->grid.transform, 6);
     for (int32_t i = 0; i < m->grid.order * m->grid.order; i++)
         append_reals(&bytes, (double[]){m->lattice[i].lat_deg, m->lattice[i].lon_deg}, 2);
     for (const Layer *l = m->layers; l < m->layers + LAYER_COUNT; l++)
         if (l->present)
-            append_reals(&bytes, (double[]){l->pyramid.width, l->pyramid.height, l->bits, (double)l->bytes, l->digest}, 5);
+            append_reals(&bytes,
+                         (double[]){l->pyramid.width, l->pyramid.height, l->bits, (double)l->bytes,
+                                    l->digest},
+                         5);
     const uint32_t checksum = bytes_checksum(0, bytes.items, bytes.count);
     free(bytes.items);
     return checksum;
@@ -96,18 +131,23 @@ char *manifest_format(const Manifest *m)
     const double *t = m->grid.transform;
     json_t *lattice = json_array();
     for (int32_t i = 0; i < m->grid.order * m->grid.order; i++)
-        json_array_append_new(lattice, json_pack("[ff]", m->lattice[i].lat_deg, m->lattice[i].lon_deg));
+        json_array_append_new(lattice,
+                              json_pack("[ff]", m->lattice[i].lat_deg, m->lattice[i].lon_deg));
     json_t *crs = json_string(m->crs); // NULL unless it is UTF-8
-    json_t *root = json_pack("{si so s[ffffff] sf sf s[ff] si si sf}", "format", PACK_FORMAT, "crs", crs ? crs : json_string("unnamed"),
-                             "transform", t[0], t[1], t[2], t[3], t[4], t[5], "height_scale", m->height_scale,
-                             "height_offset", m->height_offset, "height_range", m->height_range_m[0], m->height_range_m[1],
-                             "imagery_shift", m->shift, "imagery_quality", m->quality, "imagery_coverage", m->imagery_coverage);
+    json_t *root =
+        json_pack("{si so s[ffffff] sf sf s[ff] si si sf}", "format", PACK_FORMAT, "crs",
+                  crs ? crs : json_string("unnamed"), "transform", t[0], t[1], t[2], t[3], t[4],
+                  t[5], "height_scale", m->height_scale, "height_offset", m->height_offset,
+                  "height_range", m->height_range_m[0], m->height_range_m[1], "imagery_shift",
+                  m->shift, "imagery_quality", m->quality, "imagery_coverage", m->imagery_coverage);
     for (int32_t id = 0; id < LAYER_COUNT; id++) {
         const Layer *l = &m->layers[id];
         if (l->present)
             json_object_set_new(root, layer_name((LayerId)id),
-                                json_pack("{s[ii] si si sI sI}", "size", l->pyramid.width, l->pyramid.height, "levels", l->pyramid.levels,
-                                          "bits", l->bits, "bytes", (json_int_t)l->bytes, "digest", (json_int_t)l->digest));
+                                json_pack("{s[ii] si si sI sI}", "size", l->pyramid.width,
+                                          l->pyramid.height, "levels", l->pyramid.levels, "bits",
+                                          l->bits, "bytes", (json_int_t)l->bytes, "digest",
+                                          (json_int_t)l->digest));
     }
     json_object_set_new(root, "lattice", lattice);
     json_object_set_new(root, "checksum", json_integer(checksum_of(m)));
@@ -125,13 +165,15 @@ static bool parse_layer(json_t *root, LayerId id, Layer *layer, Error *error)
         return id != LAYER_HEIGHT || FAIL(error, "it lists no heights");
     json_int_t bytes, digest;
     json_error_t why;
-    if (json_unpack_ex(entry, &why, 0, "{s[ii!] si si sI sI}", "size", &layer->pyramid.width, &layer->pyramid.height, "levels",
-                       &layer->pyramid.levels, "bits", &layer->bits, "bytes", &bytes, "digest", &digest) != 0)
+    if (json_unpack_ex(entry, &why, 0, "{s[ii!] si si sI sI}", "size", &layer->pyramid.width,
+                       &layer->pyramid.height, "levels", &layer->pyramid.levels, "bits",
+                       &layer->bits, "bytes", &bytes, "digest", &digest) != 0)
         return FAIL(error, "%s: %s", layer_name(id), why.text);
     layer->present = true;
     layer->bytes = (uint64_t)bytes;
     layer->digest = (uint32_t)digest;
-    return (layer->bits >= 8 && layer->bits <= MOST_HEIGHT_BITS && bytes > 0) || FAIL(error, "%s has impossible bits or bytes", layer_name(id));
+    return (layer->bits >= 8 && layer->bits <= MOST_HEIGHT_BITS && bytes > 0) ||
+           FAIL(error, "%s has impossible bits or bytes", layer_name(id));
 }
 
 static bool parse_layers(json_t *root, Manifest *manifest, Error *error)
@@ -143,11 +185,13 @@ static bool parse_layers(json_t *root, Manifest *manifest, Error *error)
     memcpy(manifest->layers, stated, sizeof stated);
     manifest->grid.width = stated[LAYER_HEIGHT].pyramid.width;
     manifest->grid.height = stated[LAYER_HEIGHT].pyramid.height;
-    if (!manifest_shape_layers(manifest, stated[LAYER_IMAGERY].pyramid.width, stated[LAYER_IMAGERY].pyramid.height, error))
+    if (!manifest_shape_layers(manifest, stated[LAYER_IMAGERY].pyramid.width,
+                               stated[LAYER_IMAGERY].pyramid.height, error))
         return false;
     for (int32_t id = 0; id < LAYER_COUNT; id++) {
         const Layer *a = &stated[id], *b = &manifest->layers[id];
-        if (a->present && (a->pyramid.width < 1 || a->pyramid.width != b->pyramid.width || a->pyramid.height != b->pyramid.height ||
+        if (a->present && (a->pyramid.width < 1 || a->pyramid.width != b->pyramid.width ||
+                           a->pyramid.height != b->pyramid.height ||
                            a->pyramid.levels != b->pyramid.levels || a->bits != b->bits))
             return FAIL(error, "%s does not fit the other layers", layer_name((LayerId)id));
     }
@@ -159,7 +203,8 @@ static bool parse_lattice(json_t *lattice, Manifest *manifest, Error *error)
     Grid *grid = &manifest->grid;
     const size_t count = json_array_size(lattice);
     grid->order = (int32_t)sqrt((double)count);
-    if (grid->order < 2 || grid->order > MOST_GRID_ORDER || (size_t)grid->order * (size_t)grid->order != count)
+    if (grid->order < 2 || grid->order > MOST_GRID_ORDER ||
+        (size_t)grid->order * (size_t)grid->order != count)
         return FAIL(error, "its lattice has %zu points", count);
     for (size_t i = 0; i < count; i++) {
         LatLon *place = &manifest->lattice[i];
@@ -170,7 +215,8 @@ static bool parse_lattice(json_t *lattice, Manifest *manifest, Error *error)
     Vec3 across, down;
     grid_steps(grid, grid_centre(grid), &across, &down);
     const double *t = grid->transform;
-    return (vec3_length(vec3_cross(across, down)) > 1e-12 && isnormal(t[1] * t[5] - t[2] * t[4])) || FAIL(error, "its cells have no area");
+    return (vec3_length(vec3_cross(across, down)) > 1e-12 && isnormal(t[1] * t[5] - t[2] * t[4])) ||
+           FAIL(error, "its cells have no area");
 }
 
 static bool parse_fields(json_t *root, Manifest *m, Error *error)
@@ -180,13 +226,16 @@ static bool parse_fields(json_t *root, Manifest *m, Error *error)
     json_int_t checksum;
     json_error_t why;
     double *t = m->grid.transform, *range = m->height_range_m;
-    if (json_unpack_ex(root, &why, 0, "{ss s[FFFFFF!] sF sF s[FF!] si si sF so sI}", "crs", &crs, "transform", &t[0], &t[1], &t[2],
-                       &t[3], &t[4], &t[5], "height_scale", &m->height_scale, "height_offset", &m->height_offset,
-                       "height_range", &range[0], &range[1], "imagery_shift", &m->shift, "imagery_quality", &m->quality,
-                       "imagery_coverage", &m->imagery_coverage, "lattice", &lattice, "checksum", &checksum) != 0)
+    if (json_unpack_ex(root, &why, 0, "{ss s[FFFFFF!] sF sF s[FF!] si si sF so sI}", "crs", &crs,
+                       "transform", &t[0], &t[1], &t[2], &t[3], &t[4], &t[5], "height_scale",
+                       &m->height_scale, "height_offset", &m->height_offset, "height_range",
+                       &range[0], &range[1], "imagery_shift", &m->shift, "imagery_quality",
+                       &m->quality, "imagery_coverage", &m->imagery_coverage, "lattice", &lattice,
+                       "checksum", &checksum) != 0)
         return FAIL(error, "%s", why.text);
     snprintf(m->crs, sizeof m->crs, "%s", crs);
-    if (!(m->height_scale > 0 && m->height_scale < 1e6 && fabs(m->height_offset) < 1e7 && range[0] <= range[1] && range[0] > -1e7 && range[1] < 1e7))
+    if (!(m->height_scale > 0 && m->height_scale < 1e6 && fabs(m->height_offset) < 1e7 &&
+          range[0] <= range[1] && range[0] > -1e7 && range[1] < 1e7))
         return FAIL(error, "its heights are impossible");
     return parse_layers(root, m, error) && parse_lattice(lattice, m, error) &&
            (checksum == checksum_of(m) || FAIL(error, "its checksum does not match"));
@@ -202,9 +251,13 @@ bool manifest_parse(const uint8_t *text, size_t size, Manifest *manifest, Error 
     const json_int_t format = json_integer_value(json_object_get(root, "format"));
     bool ok = false;
     if (format > PACK_FORMAT)
-        error_set(error, STATUS_FAILED, "the pack has format version %lld, and this Terrawave reads up to version %d; install a newer one", format, PACK_FORMAT);
+        error_set(error, STATUS_FAILED,
+                  "the pack has format version %lld, and this Terrawave reads up to version %d; "
+                  "install a newer one",
+                  format, PACK_FORMAT);
     else if (format < 1)
-        error_set(error, STATUS_FAILED, MANIFEST_FILE " is not a Terrawave manifest: it has no format version");
+        error_set(error, STATUS_FAILED,
+                  MANIFEST_FILE " is not a Terrawave manifest: it has no format version");
     else if (!(ok = parse_fields(root, manifest, error)))
         error_prefix(error, MANIFEST_FILE " is damaged");
     json_decref(root);

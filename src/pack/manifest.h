@@ -18,8 +18,15 @@ enum {
 
 enum { QUALITY_LOSSLESS = 0, DEFAULT_QUALITY = 85 };
 
-// A mask holds 255 where its layer has data and 0 where it has none, and is left out if all is data.
-typedef enum { LAYER_HEIGHT, LAYER_IMAGERY, LAYER_HEIGHT_MASK, LAYER_IMAGERY_MASK, LAYER_COUNT } LayerId;
+// A mask holds 255 where its layer has data and 0 where it has none, and is left out if all is
+// data.
+typedef enum {
+    LAYER_HEIGHT,
+    LAYER_IMAGERY,
+    LAYER_HEIGHT_MASK,
+    LAYER_IMAGERY_MASK,
+    LAYER_COUNT
+} LayerId;
 
 typedef struct {
     bool present;
@@ -49,7 +56,8 @@ bool layer_is_imagery(LayerId layer); // or its mask
 
 // Sets every layer's pyramid from the grid's size, the shift, and the imagery's size (0 for none).
 // All roots cover the same ground.
-bool manifest_shape_layers(Manifest *manifest, int32_t imagery_width, int32_t imagery_height, Error *error);
+bool manifest_shape_layers(Manifest *manifest, int32_t imagery_width, int32_t imagery_height,
+                           Error *error);
 
 // The rasters share a corner, so height sample 0 lies on this imagery sample.
 double manifest_imagery_offset(const Manifest *manifest);

@@ -30,8 +30,10 @@ static void open_layer(void *context, int32_t index, int32_t worker)
     const BlockId root = {pack->manifest.layers[layer].pyramid.levels, 0, 0};
     IndexPage page;
     Error *error = &opening->errors[layer];
-    if (pack->source->read(pack->source, file, (ByteRange){0, head->count}, head->items, error) && pack_read_page(pack, layer, root, &page, error))
-        pack_read_block(pack, kernels_select(false), layer, root, page.facts, &pack->roots[layer], error);
+    if (pack->source->read(pack->source, file, (ByteRange){0, head->count}, head->items, error) &&
+        pack_read_page(pack, layer, root, &page, error))
+        pack_read_block(pack, kernels_select(false), layer, root, page.facts, &pack->roots[layer],
+                        error);
 }
 
 Pack *pack_open_source(Source *source, const char *name, Error *error)
@@ -40,7 +42,8 @@ Pack *pack_open_source(Source *source, const char *name, Error *error)
     pack->source = source;
     pack->name = text_format("%s", name);
     Bytes text = {0};
-    bool ok = source->read_manifest(source, &text, error) && manifest_parse(text.items, text.count, &pack->manifest, error);
+    bool ok = source->read_manifest(source, &text, error) &&
+              manifest_parse(text.items, text.count, &pack->manifest, error);
     free(text.items);
     Opening opening = {.pack = pack};
     if (ok)
@@ -87,19 +90,22 @@ static bool check_for_replacement(const Pack *pack, Error *error)
         Bytes text = {0};
         Manifest *current = NEW(Manifest, 1);
         Error ignored;
-        if (source->read_manifest(source, &text, &ignored) && manifest_parse(text.items, text.count, current, &ignored))
+        if (source->read_manifest(source, &text, &ignored) &&
+            manifest_parse(text.items, text.count, current, &ignored))
             for (int32_t layer = 0; layer < LAYER_COUNT; layer++)
                 if (current->layers[layer].digest != pack->manifest.layers[layer].digest)
                     source->replaced = true;
         free(current);
         free(text.items);
     }
-    return source->replaced && FAIL(error, "the pack was replaced on the server while it was open; open it again");
+    return source->replaced &&
+           FAIL(error, "the pack was replaced on the server while it was open; open it again");
 }
 
 static bool read_range(const Pack *pack, PackFile file, ByteRange range, uint8_t *out, Error *error)
 {
-    return pack->source->read(pack->source, file, range, out, error) || (pack->source->size_differs && check_for_replacement(pack, error));
+    return pack->source->read(pack->source, file, range, out, error) ||
+           (pack->source->size_differs && check_for_replacement(pack, error));
 }
 
 bool pack_holds_page(const Pack *pack, LayerId layer, BlockId page)
@@ -112,39 +118,45 @@ bool pack_read_page(const Pack *pack, LayerId layer, BlockId id, IndexPage *page
 {
     const ByteRange range = index_page_range(&pack->manifest, layer, id);
     const Bytes *head = &pack->index_heads[layer];
-    const size_t held = range.offset < head->count ? min_size(head->count - range.offset, range.size) : 0;
+    const size_t held =
+        range.offset < head->count ? min_size(head->count - range.offset, range.size) : 0;
     uint8_t *data = NEW(uint8_t, range.size);
     if (held)
         memcpy(data, head->items + range.offset, held);
     const ByteRange rest = {range.offset + held, range.size - held};
-    const bool ok = (rest.size == 0 || read_range(pack, index_file(pack, layer), rest, data + held, error)) &&
-                    (index_page_parse(&pack->manifest, layer, id, data, page, error) || check_for_replacement(pack, error));
+    const bool ok =
+        (rest.size == 0 || read_range(pack, index_file(pack, layer), rest, data + held, error)) &&
+        (index_page_parse(&pack->manifest, layer, id, data, page, error) ||
+         check_for_replacement(pack, error));
     free(data);
     return ok;
 }
 
 bool pack_read_packets(const Pack *pack, LayerId layer, ByteRange range, uint8_t *out, Error *error)
 {
-    return read_range(pack, (PackFile){layer_file(layer), pack->manifest.layers[layer].bytes}, range, out, error);
+    return read_range(pack, (PackFile){layer_file(layer), pack->manifest.layers[layer].bytes},
+                      range, out, error);
 }
 
-Block *pack_decode(const Pack *pack, const Kernels *kernels, LayerId layer, BlockId id, const BlockFacts *facts,
-                   const uint8_t *packets, Error *error)
+Block *pack_decode(const Pack *pack, const Kernels *kernels, LayerId layer, BlockId id,
+                   const BlockFacts *facts, const uint8_t *packets, Error *error)
 {
     Block *block = NULL;
     if (bytes_checksum(0, packets, facts->size) == facts->checksum)
-        block = block_decode(kernels, &pack->manifest.layers[layer], id, packets, facts->size, error);
+        block =
+            block_decode(kernels, &pack->manifest.layers[layer], id, packets, facts->size, error);
     else
         error_set(error, STATUS_FAILED, "a block's checksum does not match");
     if (!block) {
-        error_prefix(error, "%s is damaged at byte %llu", layer_file(layer), (unsigned long long)facts->offset);
+        error_prefix(error, "%s is damaged at byte %llu", layer_file(layer),
+                     (unsigned long long)facts->offset);
         check_for_replacement(pack, error);
     }
     return block;
 }
 
-bool pack_read_block(const Pack *pack, const Kernels *kernels, LayerId layer, BlockId id, const BlockFacts *facts,
-                     Block **block, Error *error)
+bool pack_read_block(const Pack *pack, const Kernels *kernels, LayerId layer, BlockId id,
+                     const BlockFacts *facts, Block **block, Error *error)
 {
     *block = NULL;
     if (facts->size == 0)
@@ -158,5 +170,6 @@ bool pack_read_block(const Pack *pack, const Kernels *kernels, LayerId layer, Bl
 
 uint64_t block_key(LayerId layer, BlockId id)
 {
-    return (uint64_t)layer << 56 | (uint64_t)(id.level + 8) << 48 | (uint64_t)(id.y & 0xffffff) << 24 | (uint64_t)(id.x & 0xffffff);
+    return (uint64_t)layer << 56 | (uint64_t)(id.level + 8) << 48 |
+           (uint64_t)(id.y & 0xffffff) << 24 | (uint64_t)(id.x & 0xffffff);
 }

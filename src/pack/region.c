@@ -54,8 +54,11 @@ static bool list_blocks(Region *region)
     const Pyramid *pyramid = &region->stitcher.pyramid;
     Rect samples = region->samples;
     for (int32_t level = region->level; level < pyramid->levels; level++) {
-        samples = rect_clamped(stitch_support(rect_clamped(samples, pyramid_level(pyramid, level))), pyramid_level(pyramid, level + 1));
-        const Rect blocks = rect_spanning(samples.x / BAND_SIZE, samples.y / BAND_SIZE, rect_last_x(samples) / BAND_SIZE, rect_last_y(samples) / BAND_SIZE);
+        samples = rect_clamped(stitch_support(rect_clamped(samples, pyramid_level(pyramid, level))),
+                               pyramid_level(pyramid, level + 1));
+        const Rect blocks =
+            rect_spanning(samples.x / BAND_SIZE, samples.y / BAND_SIZE,
+                          rect_last_x(samples) / BAND_SIZE, rect_last_y(samples) / BAND_SIZE);
         const BlockId first = index_page_of((BlockId){level, blocks.x, blocks.y});
         for (int32_t y = first.y; y <= rect_last_y(blocks); y += PAGE_SIDE)
             for (int32_t x = first.x; x <= rect_last_x(blocks); x += PAGE_SIDE)
@@ -71,7 +74,9 @@ static void load_block(void *context, int32_t index, int32_t worker)
     Region *region = context;
     Wanted *wanted = &region->wanted.items[index];
     Error error;
-    if (!region->failed && !pack_read_block(region->pack, region->stitcher.kernels, region->layer, wanted->id, &wanted->facts, &wanted->block, &error) &&
+    if (!region->failed &&
+        !pack_read_block(region->pack, region->stitcher.kernels, region->layer, wanted->id,
+                         &wanted->facts, &wanted->block, &error) &&
         !atomic_exchange(&region->failed, true))
         *region->error = error;
 }
@@ -79,8 +84,9 @@ static void load_block(void *context, int32_t index, int32_t worker)
 static const Block *find_block(const void *context, BlockId id)
 {
     const Region *region = context;
-    return id.level == region->stitcher.pyramid.levels ? region->pack->roots[region->layer]
-                                                       : map_pointer(&region->blocks, block_key(region->layer, id));
+    return id.level == region->stitcher.pyramid.levels
+               ? region->pack->roots[region->layer]
+               : map_pointer(&region->blocks, block_key(region->layer, id));
 }
 
 static void stitch_band(void *context, int32_t index, int32_t worker)
@@ -88,7 +94,8 @@ static void stitch_band(void *context, int32_t index, int32_t worker)
     (void)worker;
     const Region *region = context;
     const Rect all = region->samples;
-    const Rect band = rect_overlap(all, (Rect){all.x, all.y + index * BAND_ROWS, all.width, BAND_ROWS});
+    const Rect band =
+        rect_overlap(all, (Rect){all.x, all.y + index * BAND_ROWS, all.width, BAND_ROWS});
     const size_t area = rect_area(band);
     float *planes = stitch(&region->stitcher, region->level, band);
     if (region->layer == LAYER_HEIGHT)
@@ -96,22 +103,29 @@ static void stitch_band(void *context, int32_t index, int32_t worker)
     if (region->layer == LAYER_IMAGERY)
         region->stitcher.kernels->inverse_colour(planes, planes + area, planes + 2 * area, area);
     for (size_t c = 0; c < (size_t)region->stitcher.pyramid.components; c++)
-        memcpy(region->out + c * rect_area(all) + rect_index(all, all.x, band.y), planes + c * area, area * sizeof *planes);
+        memcpy(region->out + c * rect_area(all) + rect_index(all, all.x, band.y), planes + c * area,
+               area * sizeof *planes);
     free(planes);
 }
 
-float *region_read(const Pack *pack, LayerId layer, int32_t level, Rect samples, const RegionOptions *options, Error *error)
+float *region_read(const Pack *pack, LayerId layer, int32_t level, Rect samples,
+                   const RegionOptions *options, Error *error)
 {
-    Region region = {.pack = pack, .layer = layer, .level = level, .samples = samples, .error = error};
+    Region region = {
+        .pack = pack, .layer = layer, .level = level, .samples = samples, .error = error};
     region.stitcher = (Stitcher){options->kernels, pack->manifest.layers[layer].pyramid,
-                                 options->weighting ? *options->weighting : (Weighting){.stitching = DEFAULT_STITCHING}, find_block, &region};
+                                 options->weighting ? *options->weighting
+                                                    : (Weighting){.stitching = DEFAULT_STITCHING},
+                                 find_block, &region};
     region.failed = !list_blocks(&region);
-    parallel_for(max_i32(options->threads, pack->source->useful_readers), (int32_t)region.wanted.count, load_block, &region);
+    parallel_for(max_i32(options->threads, pack->source->useful_readers),
+                 (int32_t)region.wanted.count, load_block, &region);
     if (region.failed) {
         error_prefix(error, "%s", pack->name);
     } else {
         for (size_t i = 0; i < region.wanted.count; i++)
-            map_put(&region.blocks, block_key(layer, region.wanted.items[i].id))->pointer = region.wanted.items[i].block;
+            map_put(&region.blocks, block_key(layer, region.wanted.items[i].id))->pointer =
+                region.wanted.items[i].block;
         region.out = NEW(float, rect_area(samples) * (size_t)region.stitcher.pyramid.components);
         parallel_for(options->threads, divide_up(samples.height, BAND_ROWS), stitch_band, &region);
     }
@@ -122,7 +136,8 @@ float *region_read(const Pack *pack, LayerId layer, int32_t level, Rect samples,
     return region.out;
 }
 
-float *region_read_masked(const Pack *pack, LayerId layer, int32_t level, Rect samples, const RegionOptions *options, Error *error)
+float *region_read_masked(const Pack *pack, LayerId layer, int32_t level, Rect samples,
+                          const RegionOptions *options, Error *error)
 {
     float *planes = region_read(pack, layer, level, samples, options, error);
     if (!planes || !pack->manifest.layers[layer_mask(layer)].present)

@@ -13,10 +13,12 @@ typedef struct {
 // Returns one plane per component, end to end: heights in metres, imagery as red, green and blue
 // (0 to 255 once rounded and clamped), or a mask that is at least 0 where there is data.
 // NULL on failure; the caller frees it.
-float *region_read(const Pack *pack, LayerId layer, int32_t level, Rect samples, const RegionOptions *options, Error *error);
+float *region_read(const Pack *pack, LayerId layer, int32_t level, Rect samples,
+                   const RegionOptions *options, Error *error);
 
 // Heights or imagery, with NaN in the first plane where there is no data.
-float *region_read_masked(const Pack *pack, LayerId layer, int32_t level, Rect samples, const RegionOptions *options, Error *error);
+float *region_read_masked(const Pack *pack, LayerId layer, int32_t level, Rect samples,
+                          const RegionOptions *options, Error *error);
 
 // Turns stitched stored heights into metres, in place.
 void heights_to_metres(const Manifest *manifest, float *heights, size_t count);

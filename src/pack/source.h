@@ -19,8 +19,8 @@ struct Source {
     void (*close)(Source *source);
 
     bool is_remote;
-    int32_t useful_readers;  // how many reads are worth running at once
-    atomic_bool abandoned;   // set it to make waiting reads fail soon
+    int32_t useful_readers;   // how many reads are worth running at once
+    atomic_bool abandoned;    // set it to make waiting reads fail soon
     atomic_bool size_differs; // the server gave some file another size than the manifest does
     atomic_bool replaced;     // and its manifest is no longer the one that was opened
     atomic_ullong bytes, requests;

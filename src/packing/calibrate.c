@@ -33,9 +33,11 @@ typedef struct {
     Sample samples[SAMPLES];
 } Trial;
 
-static void add_loss(Loss *loss, const uint8_t original[3], int32_t red, int32_t green, int32_t blue)
+static void add_loss(Loss *loss, const uint8_t original[3], int32_t red, int32_t green,
+                     int32_t blue)
 {
-    const double r = red - original[0], g = green - original[1], b = blue - original[2], luma = 0.299 * r + 0.587 * g + 0.114 * b;
+    const double r = red - original[0], g = green - original[1], b = blue - original[2],
+                 luma = 0.299 * r + 0.587 * g + 0.114 * b;
     loss->colour += r * r + g * g + b * b;
     loss->luma += luma * luma;
 }
@@ -51,16 +53,21 @@ static void take_sample(void *context, int32_t index, int32_t worker)
     Sample *sample = &trial->samples[index];
     const size_t area = rect_area(sample->place);
     float *planes = NEW(float, 3 * area);
-    const bool ok = trial->imagery->read(trial->imagery->context, sample->place, worker, planes, &sample->error);
+    const bool ok = trial->imagery->read(trial->imagery->context, sample->place, worker, planes,
+                                         &sample->error);
     // Gaps take the colour before them, which costs both coders about nothing.
     sample->rgb = NEW_ZEROED(uint8_t, 3 * area);
     for (size_t i = 0; ok && i < 3 * area; i++)
-        sample->rgb[i] = isnan(planes[i / 3]) ? sample->rgb[i < 3 ? i : i - 3] : (uint8_t)clamp_f32(planes[i % 3 * area + i / 3] + 0.5f, 0, 255);
+        sample->rgb[i] = isnan(planes[i / 3])
+                             ? sample->rgb[i < 3 ? i : i - 3]
+                             : (uint8_t)clamp_f32(planes[i % 3 * area + i / 3] + 0.5f, 0, 255);
     free(planes);
     Bytes jpeg = {0};
     int width, height, channels;
-    stbi_write_jpg_to_func(collect, &jpeg, sample->place.width, sample->place.height, 3, sample->rgb, trial->quality);
-    uint8_t *decoded = stbi_load_from_memory(jpeg.items, (int)jpeg.count, &width, &height, &channels, 3);
+    stbi_write_jpg_to_func(collect, &jpeg, sample->place.width, sample->place.height, 3,
+                           sample->rgb, trial->quality);
+    uint8_t *decoded =
+        stbi_load_from_memory(jpeg.items, (int)jpeg.count, &width, &height, &channels, 3);
     for (size_t i = 0; decoded && i < 3 * area; i += 3)
         add_loss(&sample->jpeg, sample->rgb + i, decoded[i], decoded[i + 1], decoded[i + 2]);
     stbi_image_free(decoded);
@@ -88,11 +95,16 @@ static void try_step(void *context, int32_t index, int32_t worker)
             planes[c * area + i] = sample->rgb[3 * i + c];
     trial->kernels->forward_colour(planes, planes + area, planes + 2 * area, area);
     for (size_t c = 0; c < 3; c++)
-        code_and_decode(trial, (IntPlane){planes + c * area, sample->place.width, sample->place.height, sample->place.width}, 0, (int32_t)c);
+        code_and_decode(trial,
+                        (IntPlane){planes + c * area, sample->place.width, sample->place.height,
+                                   sample->place.width},
+                        0, (int32_t)c);
     Loss loss = {0};
     for (size_t i = 0; i < area; i++) {
-        const int32_t blue = planes[area + i], red = planes[2 * area + i], green = planes[i] - ((blue + red) >> 2);
-        add_loss(&loss, sample->rgb + 3 * i, clamp_i32(red + green, 0, 255), clamp_i32(green, 0, 255), clamp_i32(blue + green, 0, 255));
+        const int32_t blue = planes[area + i], red = planes[2 * area + i],
+                      green = planes[i] - ((blue + red) >> 2);
+        add_loss(&loss, sample->rgb + 3 * i, clamp_i32(red + green, 0, 255),
+                 clamp_i32(green, 0, 255), clamp_i32(blue + green, 0, 255));
     }
     sample->ours = loss;
     free(planes);
@@ -114,18 +126,22 @@ static int32_t place_on_axis(int32_t start, int32_t length, int32_t origin, doub
 {
     const int32_t wanted = start + (int32_t)(share * max_i32(length - SAMPLE_SIDE, 0));
     const int32_t aligned = wanted - ((wanted - origin) & (JPEG_UNIT - 1));
-    return aligned >= start ? aligned : start + (length > 2 * JPEG_UNIT ? (origin - start) & (JPEG_UNIT - 1) : 0);
+    return aligned >= start
+               ? aligned
+               : start + (length > 2 * JPEG_UNIT ? (origin - start) & (JPEG_UNIT - 1) : 0);
 }
 
-bool calibrate_step(const Kernels *kernels, const Raster *imagery, const int32_t origin[2], int32_t quality, int32_t threads,
-                    double *step, Error *error)
+bool calibrate_step(const Kernels *kernels, const Raster *imagery, const int32_t origin[2],
+                    int32_t quality, int32_t threads, double *step, Error *error)
 {
     Trial *trial = NEW(Trial, 1);
     *trial = (Trial){.kernels = kernels, .imagery = imagery, .quality = quality};
     const Rect all = imagery->occupied;
-    for (int32_t i = 0; i < SAMPLES; i++) { // top to bottom, as PNG and JPEG must be read; spread by the golden ratio
+    for (int32_t i = 0; i < SAMPLES;
+         i++) { // top to bottom, as PNG and JPEG must be read; spread by the golden ratio
         const Rect place = {place_on_axis(all.x, all.width, origin[0], fmod(0.3 + 0.618034 * i, 1)),
-                            place_on_axis(all.y, all.height, origin[1], (i + 0.5) / SAMPLES), SAMPLE_SIDE, SAMPLE_SIDE};
+                            place_on_axis(all.y, all.height, origin[1], (i + 0.5) / SAMPLES),
+                            SAMPLE_SIDE, SAMPLE_SIDE};
         trial->samples[i].place = rect_overlap(place, all);
     }
     parallel_for(threads, SAMPLES, take_sample, trial);

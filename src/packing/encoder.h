@@ -17,7 +17,8 @@ typedef struct {
 } EncoderSetup;
 
 // The manifest gives the layer's shape. NULL on failure.
-Encoder *encoder_create(const EncoderSetup *setup, const Manifest *manifest, LayerId layer, Error *error);
+Encoder *encoder_create(const EncoderSetup *setup, const Manifest *manifest, LayerId layer,
+                        Error *error);
 void encoder_destroy(Encoder *encoder);
 
 // Takes one component of one tile of the current strip. Workers may call at once.

@@ -24,7 +24,8 @@ static void measure(IntPlane plane, Rect part, int32_t out[2])
     part = rect_overlap(part, (Rect){0, 0, plane.width, plane.height});
     for (int32_t y = part.y; y <= rect_last_y(part); y++)
         for (int32_t x = part.x; x <= rect_last_x(part); x++)
-            widen(range, plane.samples[at(x, y, plane.stride)], plane.samples[at(x, y, plane.stride)]);
+            widen(range, plane.samples[at(x, y, plane.stride)],
+                  plane.samples[at(x, y, plane.stride)]);
     memcpy(out, range, sizeof range);
 }
 
@@ -37,7 +38,10 @@ void facts_measure_ranges(Record *record, IntPlane plane, bool in_parts)
     if (in_parts)
         add_empty_parts(record);
     for (int32_t i = 0; i < PARTS && in_parts; i++)
-        measure(plane, (Rect){i % RANGE_SIDE * RANGE_SAMPLES, i / RANGE_SIDE * RANGE_SAMPLES, RANGE_SAMPLES + 1, RANGE_SAMPLES + 1}, record->parts[i]);
+        measure(plane,
+                (Rect){i % RANGE_SIDE * RANGE_SAMPLES, i / RANGE_SIDE * RANGE_SAMPLES,
+                       RANGE_SAMPLES + 1, RANGE_SAMPLES + 1},
+                record->parts[i]);
 }
 
 void facts_measure_detail(Record *record, IntPlane plane)
@@ -65,7 +69,8 @@ void facts_measure_detail(Record *record, IntPlane plane)
 static void inherit(const Spool *spool, const Pyramid *pyramid, BlockId id)
 {
     Record *record = spool_record(spool, id);
-    const Rect children = rect_overlap((Rect){2 * id.x, 2 * id.y, 2, 2}, pyramid_blocks(pyramid, id.level - 1));
+    const Rect children =
+        rect_overlap((Rect){2 * id.x, 2 * id.y, 2, 2}, pyramid_blocks(pyramid, id.level - 1));
     double energy = 0, area = 0;
     int32_t all[2] = {INT32_MAX, INT32_MIN};
     for (int32_t c = 0; c < children.width * children.height; c++) {
@@ -80,7 +85,8 @@ static void inherit(const Spool *spool, const Pyramid *pyramid, BlockId id)
         if (child->parts && !record->parts)
             add_empty_parts(record);
         for (int32_t i = 0; i < PARTS && child->parts; i++)
-            widen(record->parts[at((right * RANGE_SIDE + i % RANGE_SIDE) / 2, (down * RANGE_SIDE + i / RANGE_SIDE) / 2, RANGE_SIDE)],
+            widen(record->parts[at((right * RANGE_SIDE + i % RANGE_SIDE) / 2,
+                                   (down * RANGE_SIDE + i / RANGE_SIDE) / 2, RANGE_SIDE)],
                   child->parts[i][0], child->parts[i][1]);
     }
     record->facts.low = all[0];
@@ -90,7 +96,8 @@ static void inherit(const Spool *spool, const Pyramid *pyramid, BlockId id)
 
 static void summarise_ranges(Record *record)
 {
-    const int32_t all[2] = {record->facts.low, record->facts.high}, span = max_i32(all[1] - all[0], 1);
+    const int32_t all[2] = {record->facts.low, record->facts.high},
+                  span = max_i32(all[1] - all[0], 1);
     for (int32_t i = 0; i < PARTS && record->parts; i++) {
         const int32_t *range = record->parts[i][0] <= record->parts[i][1] ? record->parts[i] : all;
         record->facts.ranges[i][0] = (uint8_t)((range[0] - all[0]) * 255 / span);

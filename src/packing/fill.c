@@ -3,7 +3,8 @@
 #include "base/memory.h"
 #include "base/plane.h"
 
-static float mean_of_known(const float *plane, int32_t width, int32_t height, int32_t left, int32_t top)
+static float mean_of_known(const float *plane, int32_t width, int32_t height, int32_t left,
+                           int32_t top)
 {
     float sum = 0, count = 0;
     for (int32_t y = top; y < min_i32(top + 2, height); y++) {

@@ -6,4 +6,3 @@
 
 // Replaces each NaN by pull-push interpolation of the rest, or by `fallback` if all are NaN.
 void fill_gaps(float *plane, int32_t width, int32_t height, float fallback);
-

@@ -16,7 +16,7 @@ typedef struct {
     double z_step_m, cell_size_m;
     int32_t z_unit, encoding; // or NOT_CHOSEN
     const char *nodata, *crs;
-    double z_range_m[2];      // or NaN
+    double z_range_m[2]; // or NaN
     int32_t bands[3], dem_band;
 } PackOptions;
 

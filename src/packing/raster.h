@@ -7,7 +7,8 @@
 typedef struct {
     int32_t width, height;
     // Fills one plane of heights, or three of red, green and blue from 0 to 255, end to end. NaN in
-    // the first plane means no data. `samples` lies within the raster. Several workers call at once.
+    // the first plane means no data. `samples` lies within the raster. Several workers call at
+    // once.
     bool (*read)(void *context, Rect samples, int32_t worker, float *planes, Error *error);
     void *context;
     Rect occupied; // there is no data outside this, and nothing there need be read
@@ -25,5 +26,5 @@ Rect raster_occupied_tiles(const Raster *raster);
 
 // Reads one row of those tiles in parallel and hands each to `use`, on its worker.
 typedef void TileUser(void *context, Rect tile, float *planes);
-bool raster_read_strip(const Raster *raster, int32_t strip, int32_t threads, TileUser *use, void *context,
-                       Progress *progress, Error *error);
+bool raster_read_strip(const Raster *raster, int32_t strip, int32_t threads, TileUser *use,
+                       void *context, Progress *progress, Error *error);

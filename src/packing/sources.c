@@ -11,7 +11,8 @@ static json_int_t stamp_of(const char *path)
     struct stat facts;
     if (stat(path, &facts) != 0)
         return 0;
-    const int64_t values[] = {facts.st_size, facts.st_mtim.tv_sec, facts.st_mtim.tv_nsec, facts.st_ctim.tv_sec, facts.st_ctim.tv_nsec};
+    const int64_t values[] = {facts.st_size, facts.st_mtim.tv_sec, facts.st_mtim.tv_nsec,
+                              facts.st_ctim.tv_sec, facts.st_ctim.tv_nsec};
     uint64_t hash = 0;
     for (size_t i = 0; i < COUNT_OF(values); i++)
         hash = hash_add(hash, (uint64_t)values[i]);
@@ -46,7 +47,8 @@ char *sources_describe(const Paths *paths)
     for (size_t i = 0; i < paths->count; i++) {
         char *path = realpath(paths->items[i], NULL);
         if (path)
-            json_array_append_new(list, json_pack("{so sI}", "path", encode_path(path), "stamp", stamp_of(path)));
+            json_array_append_new(
+                list, json_pack("{so sI}", "path", encode_path(path), "stamp", stamp_of(path)));
         free(path);
     }
     char *text = json_dumps(list, JSON_INDENT(1));

@@ -40,7 +40,8 @@ Spool *spool_create(const char *folder, const Pyramid *pyramid, Error *error)
     if (descriptor < 0)
         return NULL;
     Spool *spool = NEW(Spool, 1);
-    *spool = (Spool){.folder = text_format("%s", folder), .pyramid = *pyramid, .descriptor = descriptor};
+    *spool =
+        (Spool){.folder = text_format("%s", folder), .pyramid = *pyramid, .descriptor = descriptor};
     for (int32_t level = pyramid->levels; level >= 0; level--) {
         spool->level_starts[level] = spool->count;
         spool->count += rect_area(pyramid_blocks(pyramid, level));
@@ -63,7 +64,8 @@ void spool_destroy(Spool *spool)
 
 Record *spool_record(const Spool *spool, BlockId id)
 {
-    return spool->records + spool->level_starts[id.level] + at(id.x, id.y, pyramid_blocks(&spool->pyramid, id.level).width);
+    return spool->records + spool->level_starts[id.level] +
+           at(id.x, id.y, pyramid_blocks(&spool->pyramid, id.level).width);
 }
 
 bool spool_add(Spool *spool, BlockId id, const Bytes *packets, Error *error)
@@ -75,7 +77,8 @@ bool spool_add(Spool *spool, BlockId id, const Bytes *packets, Error *error)
     record->facts.checksum = bytes_checksum(0, packets->items, packets->count);
     record->spooled_at = atomic_fetch_add(&spool->size, packets->count);
     for (size_t done = 0; done < packets->count;) {
-        const ssize_t put = pwrite(spool->descriptor, packets->items + done, packets->count - done, (off_t)(record->spooled_at + done));
+        const ssize_t put = pwrite(spool->descriptor, packets->items + done, packets->count - done,
+                                   (off_t)(record->spooled_at + done));
         if (put < 0 && errno != EINTR)
             return FAIL(error, "cannot write in %s: %s", spool->folder, strerror(errno));
         done += put > 0 ? (size_t)put : 0;
@@ -95,7 +98,8 @@ static Parts plan_parts(const Spool *spool)
         const size_t end = level ? spool->level_starts[level - 1] : spool->count;
         for (size_t i = spool->level_starts[level]; i < end;) {
             Part part = {.first = i};
-            while (i < end && part.bytes < MOST_PART_BYTES && (i - part.first) * MOST_COMPONENTS < MOST_PART_PACKETS)
+            while (i < end && part.bytes < MOST_PART_BYTES &&
+                   (i - part.first) * MOST_COMPONENTS < MOST_PART_PACKETS)
                 part.bytes += stored_size(spool, &spool->records[i++]);
             part.end = i;
             LIST_PUSH(parts, part);
@@ -111,7 +115,8 @@ static void append_part_header(const Spool *spool, const Parts *parts, size_t in
     for (size_t i = part->first; i < part->end; i++)
         for (int32_t c = 0; c < spool->pyramid.components; c++)
             LIST_PUSH(sizes, spool->records[i].packet_sizes[c]);
-    codestream_append_tile_part((int32_t)index, (int32_t)parts->count, sizes.items, sizes.count, part->bytes, out);
+    codestream_append_tile_part((int32_t)index, (int32_t)parts->count, sizes.items, sizes.count,
+                                part->bytes, out);
     free(sizes.items);
 }
 
@@ -122,7 +127,8 @@ static void flush(Bytes *pending, FILE *stream, Layer *layer)
     pending->count = 0;
 }
 
-static bool write_codestream(Spool *spool, const Codestream *shape, const Bytes *geotiff, Layer *layer, FILE *stream, Error *error)
+static bool write_codestream(Spool *spool, const Codestream *shape, const Bytes *geotiff,
+                             Layer *layer, FILE *stream, Error *error)
 {
     const Parts parts = plan_parts(spool);
     Bytes pending = {0};
@@ -137,10 +143,12 @@ static bool write_codestream(Spool *spool, const Codestream *shape, const Bytes 
     jp2_append_boxes(shape, geotiff, total, &pending);
     codestream_append_header(shape, &pending);
 
-    bool ok = parts.count <= MOST_PARTS || FAIL(error, "the layer is too large for one JPEG 2000 file");
+    bool ok =
+        parts.count <= MOST_PARTS || FAIL(error, "the layer is too large for one JPEG 2000 file");
     for (size_t p = 0; ok && p < parts.count; p++) {
         append_part_header(spool, &parts, p, &pending);
-        for (size_t i = parts.items[p].first; ok && i < parts.items[p].end && !ferror(stream); i++) {
+        for (size_t i = parts.items[p].first; ok && i < parts.items[p].end && !ferror(stream);
+             i++) {
             Record *record = &spool->records[i];
             const size_t size = stored_size(spool, record);
             record->facts.offset = layer->bytes + pending.count;
@@ -183,17 +191,22 @@ static bool write_index(const Spool *spool, const Manifest *manifest, LayerId la
     return ok;
 }
 
-bool spool_write_layer(Spool *spool, Manifest *manifest, LayerId layer, const Bytes *geotiff, Error *error)
+bool spool_write_layer(Spool *spool, Manifest *manifest, LayerId layer, const Bytes *geotiff,
+                       Error *error)
 {
     Layer *entry = &manifest->layers[layer];
-    const Codestream shape = {.pyramid = spool->pyramid, .bits = entry->bits, .is_signed = layer == LAYER_HEIGHT,
-                              .colour_transform = layer == LAYER_IMAGERY, .exponent = codestream_exponent(entry->bits)};
+    const Codestream shape = {.pyramid = spool->pyramid,
+                              .bits = entry->bits,
+                              .is_signed = layer == LAYER_HEIGHT,
+                              .colour_transform = layer == LAYER_IMAGERY,
+                              .exponent = codestream_exponent(entry->bits)};
     *entry = (Layer){.present = true, .pyramid = entry->pyramid, .bits = entry->bits};
     char *path = text_format("%s/%s", spool->folder, layer_file(layer));
     Output output;
     bool ok = output_open(&output, path, error);
     free(path);
-    ok = ok && write_codestream(spool, &shape, geotiff, entry, output.stream, error) && output_commit(&output, error);
+    ok = ok && write_codestream(spool, &shape, geotiff, entry, output.stream, error) &&
+         output_commit(&output, error);
     output_discard(&output);
     return ok && write_index(spool, manifest, layer, error);
 }

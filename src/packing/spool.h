@@ -22,4 +22,5 @@ Record *spool_record(const Spool *spool, BlockId id);
 bool spool_add(Spool *spool, BlockId id, const Bytes *packets, Error *error);
 
 // Writes the layer's two files into the folder, and enters the layer in the manifest.
-bool spool_write_layer(Spool *spool, Manifest *manifest, LayerId layer, const Bytes *geotiff, Error *error);
+bool spool_write_layer(Spool *spool, Manifest *manifest, LayerId layer, const Bytes *geotiff,
+                       Error *error);

@@ -21,9 +21,11 @@ static bool is_dots(const char *name)
 static bool belongs_to_pack(const char *name)
 {
     // GDAL and QGIS leave statistics beside the files that they open.
-    bool ours = strcmp(name, MANIFEST_FILE) == 0 || strcmp(name, SOURCES_FILE) == 0 || path_has_extension(name, ".jp2.aux.xml");
+    bool ours = strcmp(name, MANIFEST_FILE) == 0 || strcmp(name, SOURCES_FILE) == 0 ||
+                path_has_extension(name, ".jp2.aux.xml");
     for (int32_t layer = 0; layer < LAYER_COUNT; layer++)
-        ours = ours || strcmp(name, layer_file((LayerId)layer)) == 0 || strcmp(name, layer_index_file((LayerId)layer)) == 0;
+        ours = ours || strcmp(name, layer_file((LayerId)layer)) == 0 ||
+               strcmp(name, layer_index_file((LayerId)layer)) == 0;
     return ours;
 }
 
@@ -32,21 +34,25 @@ static bool check_destination(const Staging *staging, Error *error)
     const char *path = staging->destination;
     DIR *folder = opendir(path);
     if (!folder)
-        return errno == ENOENT || FAIL(error, "cannot write a pack at %s: %s", path, strerror(errno));
+        return errno == ENOENT ||
+               FAIL(error, "cannot write a pack at %s: %s", path, strerror(errno));
     bool ok = true, empty = true, has_manifest = false;
     for (const struct dirent *entry; ok && (entry = readdir(folder));) {
         if (is_dots(entry->d_name))
             continue;
         empty = false;
         has_manifest = has_manifest || strcmp(entry->d_name, MANIFEST_FILE) == 0;
-        ok = belongs_to_pack(entry->d_name) || FAIL(error, "%s holds %s, which is no part of a pack; choose another folder", path, entry->d_name);
+        ok = belongs_to_pack(entry->d_name) ||
+             FAIL(error, "%s holds %s, which is no part of a pack; choose another folder", path,
+                  entry->d_name);
     }
     closedir(folder);
     if (!ok || empty)
         return ok;
     if (!has_manifest)
         return FAIL(error, "%s is neither empty nor a pack; choose another folder", path);
-    return staging->replace || FAIL(error, "%s is already a pack; give --force to replace it", path);
+    return staging->replace ||
+           FAIL(error, "%s is already a pack; give --force to replace it", path);
 }
 
 // A packer holds a lock on its hidden folder for as long as it lives.
@@ -95,12 +101,15 @@ static bool create_locked(Staging *staging, const char *parent, Error *error)
 bool staging_begin(Staging *staging, const char *destination, bool replace, Error *error)
 {
     char *path = realpath(destination, NULL);
-    *staging = (Staging){.destination = path ? path : text_format("%s", destination), .lock = -1, .replace = replace};
+    *staging = (Staging){.destination = path ? path : text_format("%s", destination),
+                         .lock = -1,
+                         .replace = replace};
     path = staging->destination;
     for (size_t length = strlen(path); length > 1 && path[length - 1] == '/';)
         path[--length] = '\0';
     const char *slash = strrchr(path, '/');
-    char *parent = slash ? text_format("%.*s", max_i32((int32_t)(slash - path), 1), path) : text_format(".");
+    char *parent =
+        slash ? text_format("%.*s", max_i32((int32_t)(slash - path), 1), path) : text_format(".");
     bool ok = check_destination(staging, error) && folder_create(parent, error);
     if (ok)
         remove_abandoned(parent);
@@ -114,10 +123,13 @@ static bool sync_files(const Staging *staging, Error *error)
     DIR *folder = opendir(staging->folder);
     bool ok = true;
     for (const struct dirent *entry; ok && folder && (entry = readdir(folder));) {
-        const int file = strcmp(entry->d_name, "..") == 0 ? -1 : openat(staging->lock, entry->d_name, O_RDONLY | O_CLOEXEC);
+        const int file = strcmp(entry->d_name, "..") == 0
+                             ? -1
+                             : openat(staging->lock, entry->d_name, O_RDONLY | O_CLOEXEC);
         if (file < 0)
             continue;
-        ok = fsync(file) == 0 || errno == EINVAL || FAIL(error, "cannot write %s: %s", staging->destination, strerror(errno));
+        ok = fsync(file) == 0 || errno == EINVAL ||
+             FAIL(error, "cannot write %s: %s", staging->destination, strerror(errno));
         close(file);
     }
     if (folder)
@@ -148,7 +160,8 @@ bool staging_commit(Staging *staging, Error *error)
     if (errno == ENOTEMPTY || errno == EEXIST) {
         if (!check_destination(staging, error))
             return false;
-        if (renameat2(AT_FDCWD, staging->folder, AT_FDCWD, staging->destination, RENAME_EXCHANGE) == 0 ||
+        if (renameat2(AT_FDCWD, staging->folder, AT_FDCWD, staging->destination, RENAME_EXCHANGE) ==
+                0 ||
             (errno == EINVAL && replace_in_two_steps(staging)))
             return true;
     }

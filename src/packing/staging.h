@@ -11,8 +11,8 @@ typedef struct {
     bool replace;
 } Staging;
 
-// Refuses a destination that is not empty, unless it is a pack and `replace` is set. Also clears away
-// what killed packers left beside the destination.
+// Refuses a destination that is not empty, unless it is a pack and `replace` is set. Also clears
+// away what killed packers left beside the destination.
 bool staging_begin(Staging *staging, const char *destination, bool replace, Error *error);
 bool staging_commit(Staging *staging, Error *error);
 // Removes the hidden folder. Call it whether or not the others succeeded.

@@ -52,12 +52,16 @@ static void survey_tile(void *context, Rect tile, float *plane)
     work->columns[tile.x / BLOCK_SIZE] = tally;
 }
 
-bool survey_heights(const Raster *heights, int32_t threads, Progress *progress, Survey *survey, Error *error)
+bool survey_heights(const Raster *heights, int32_t threads, Progress *progress, Survey *survey,
+                    Error *error)
 {
-    *survey = (Survey){.low = INFINITY, .high = -INFINITY, .whole_numbers = true, .cell = FINEST_CELL};
-    while (survey->cell < BLOCK_SIZE && max_i32(heights->width, heights->height) > OVERVIEW_SIDE * survey->cell)
+    *survey =
+        (Survey){.low = INFINITY, .high = -INFINITY, .whole_numbers = true, .cell = FINEST_CELL};
+    while (survey->cell < BLOCK_SIZE &&
+           max_i32(heights->width, heights->height) > OVERVIEW_SIDE * survey->cell)
         survey->cell *= 2;
-    survey->cells = (Rect){0, 0, divide_up(heights->width, survey->cell), divide_up(heights->height, survey->cell)};
+    survey->cells = (Rect){0, 0, divide_up(heights->width, survey->cell),
+                           divide_up(heights->height, survey->cell)};
     survey->overview = NEW(float, rect_area(survey->cells));
     const int32_t columns = divide_up(heights->width, BLOCK_SIZE);
     Work work = {survey, NEW(Tally, columns)};
@@ -75,10 +79,12 @@ bool survey_heights(const Raster *heights, int32_t threads, Progress *progress, 
     free(work.columns);
     if (ok)
         fill_gaps(survey->overview, survey->cells.width, survey->cells.height, 0);
-    return ok && (survey->low <= survey->high || FAIL(error, "the DEM has no heights: every sample is void; check --nodata"));
+    return ok && (survey->low <= survey->high ||
+                  FAIL(error, "the DEM has no heights: every sample is void; check --nodata"));
 }
 
 float survey_estimate(const Survey *survey, int32_t x, int32_t y)
 {
-    return plane_sample(survey->overview, survey->cells, (x + 0.5) / survey->cell - 0.5, (y + 0.5) / survey->cell - 0.5);
+    return plane_sample(survey->overview, survey->cells, (x + 0.5) / survey->cell - 0.5,
+                        (y + 0.5) / survey->cell - 0.5);
 }

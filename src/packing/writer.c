@@ -32,7 +32,8 @@ static double default_step_m(const Grid *grid, double span_m)
     grid_steps(grid, grid_centre(grid), &across, &down);
     const double wanted_m = fmin(vec3_length(across), vec3_length(down)) / 100;
     size_t i = COUNT_OF(steps_m) - 1;
-    while (i > 0 && steps_m[i] > wanted_m * 1.01 && span_m / steps_m[i - 1] < (1 << MOST_HEIGHT_BITS) - 4)
+    while (i > 0 && steps_m[i] > wanted_m * 1.01 &&
+           span_m / steps_m[i - 1] < (1 << MOST_HEIGHT_BITS) - 4)
         i--;
     return steps_m[i];
 }
@@ -42,10 +43,12 @@ static int32_t store_height(HeightCode code, float height)
     return (int32_t)lrint(((double)height - code.zero) / code.step);
 }
 
-static bool choose_code(const PackInput *input, const Survey *survey, Manifest *manifest, HeightCode *code, Error *error)
+static bool choose_code(const PackInput *input, const Survey *survey, Manifest *manifest,
+                        HeightCode *code, Error *error)
 {
     const double low = survey->low, high = survey->high, most = (1 << (MOST_HEIGHT_BITS - 1)) - 2;
-    const double low_m = low * input->unit_m + input->zero_m, high_m = high * input->unit_m + input->zero_m;
+    const double low_m = low * input->unit_m + input->zero_m,
+                 high_m = high * input->unit_m + input->zero_m;
     if (input->step_m > 0)
         code->step = input->step_m / input->unit_m;
     else if (survey->whole_numbers && high - low <= 2 * most)
@@ -53,10 +56,14 @@ static bool choose_code(const PackInput *input, const Survey *survey, Manifest *
     else
         code->step = default_step_m(&manifest->grid, high_m - low_m) / input->unit_m;
     if (fmax(-low_m, high_m) > 1e6 || (high - low) / code->step > 2 * most)
-        return FAIL(error, "heights from %g to %g m do not fit in %d bits at steps of %g m; give --nodata if one end marks voids, or a larger --z-step",
+        return FAIL(error,
+                    "heights from %g to %g m do not fit in %d bits at steps of %g m; give --nodata "
+                    "if one end marks voids, or a larger --z-step",
                     low_m, high_m, MOST_HEIGHT_BITS, code->step * input->unit_m);
     // With no offset, other programs read whole-number heights as they came.
-    code->zero = fmax(-low, high) / code->step <= most ? 0 : round((low + high) / 2 / code->step) * code->step;
+    code->zero = fmax(-low, high) / code->step <= most
+                     ? 0
+                     : round((low + high) / 2 / code->step) * code->step;
     const int32_t stored[2] = {store_height(*code, survey->low), store_height(*code, survey->high)};
     int32_t bits = 16;
     while (max_i32(-stored[0] - 1, stored[1]) >= 1 << (bits - 1))
@@ -65,7 +72,8 @@ static bool choose_code(const PackInput *input, const Survey *survey, Manifest *
     manifest->height_scale = code->step * input->unit_m;
     manifest->height_offset = code->zero * input->unit_m + input->zero_m;
     for (int32_t end = 0; end < 2; end++)
-        manifest->height_range_m[end] = stored[end] * manifest->height_scale + manifest->height_offset;
+        manifest->height_range_m[end] =
+            stored[end] * manifest->height_scale + manifest->height_offset;
     return true;
 }
 
@@ -88,11 +96,14 @@ static void fill_voids(const Survey *survey, Rect tile, float *plane)
 {
     float *residual = NEW(float, rect_area(tile));
     for (int32_t i = 0; i < tile.width * tile.height; i++)
-        residual[i] = plane[i] - survey_estimate(survey, tile.x + i % tile.width, tile.y + i / tile.width);
+        residual[i] =
+            plane[i] - survey_estimate(survey, tile.x + i % tile.width, tile.y + i / tile.width);
     fill_gaps(residual, tile.width, tile.height, 0);
     for (int32_t i = 0; i < tile.width * tile.height; i++)
         if (isnan(plane[i]))
-            plane[i] = clamp_f32(residual[i] + survey_estimate(survey, tile.x + i % tile.width, tile.y + i / tile.width), survey->low, survey->high);
+            plane[i] = clamp_f32(residual[i] + survey_estimate(survey, tile.x + i % tile.width,
+                                                               tile.y + i / tile.width),
+                                 survey->low, survey->high);
     free(residual);
 }
 
@@ -103,7 +114,8 @@ static void put_heights(void *context, Rect tile, float *plane)
     if (put_mask(pass, tile, plane, samples))
         fill_voids(pass->survey, tile, plane);
     for (size_t i = 0; i < rect_area(tile); i++)
-        samples[i] = store_height(pass->code, clamp_f32(plane[i], pass->survey->low, pass->survey->high));
+        samples[i] =
+            store_height(pass->code, clamp_f32(plane[i], pass->survey->low, pass->survey->high));
     encoder_put(pass->data, 0, tile, samples);
     free(samples);
 }
@@ -128,14 +140,18 @@ static void put_imagery(void *context, Rect tile, float *planes)
     free(samples);
 }
 
-static bool write_layer(const char *folder, PackInput *input, Manifest *manifest, LayerId layer, Pass *pass, Error *error)
+static bool write_layer(const char *folder, PackInput *input, Manifest *manifest, LayerId layer,
+                        Pass *pass, Error *error)
 {
-    const bool heights = layer == LAYER_HEIGHT, masked = !heights || (pass->survey->voids && !input->fill_voids);
+    const bool heights = layer == LAYER_HEIGHT,
+               masked = !heights || (pass->survey->voids && !input->fill_voids);
     const Raster *raster = heights ? &input->heights : &input->imagery;
     const Bytes *geotiff = &input->geotiffs[!heights];
-    EncoderSetup setup = {pass->kernels, folder, input->threads, raster_occupied_tiles(raster), 0, 0};
+    EncoderSetup setup = {
+        pass->kernels, folder, input->threads, raster_occupied_tiles(raster), 0, 0};
     if (!heights && manifest->quality != QUALITY_LOSSLESS &&
- !calibrate_step(pass->kernels, raster, input->imagery_origin, manifest->quality, input->threads, &setup.step, error))
+        !calibrate_step(pass->kernels, raster, input->imagery_origin, manifest->quality,
+                        input->threads, &setup.step, error))
         return false;
     pass->missing = (size_t)raster->width * (size_t)raster->height - rect_area(setup.occupied);
     pass->data = encoder_create(&setup, manifest, layer, error);
@@ -144,8 +160,10 @@ static bool write_layer(const char *folder, PackInput *input, Manifest *manifest
     pass->mask = masked ? encoder_create(&setup, manifest, layer_mask(layer), error) : NULL;
     bool ok = pass->data && (pass->mask || !masked);
     for (int32_t strip = 0; ok && strip < divide_up(raster->height, BLOCK_SIZE); strip++)
-        ok = raster_read_strip(raster, strip, input->threads, heights ? put_heights : put_imagery, pass, &input->progress, error) &&
-             encoder_end_strip(pass->data, error) && (!masked || encoder_end_strip(pass->mask, error));
+        ok = raster_read_strip(raster, strip, input->threads, heights ? put_heights : put_imagery,
+                               pass, &input->progress, error) &&
+             encoder_end_strip(pass->data, error) &&
+             (!masked || encoder_end_strip(pass->mask, error));
     ok = ok && encoder_finish(pass->data, manifest, geotiff, error) &&
          (!masked || pass->missing == 0 || encoder_finish(pass->mask, manifest, geotiff, error));
     encoder_destroy(pass->data);
@@ -165,17 +183,20 @@ static bool write_text(const char *folder, const char *name, char *text, Error *
 
 static char *format_sidecar(const Manifest *manifest)
 {
-    return text_format("<PAMDataset>\n <PAMRasterBand band=\"1\">\n  <UnitType>m</UnitType>\n"
-                       "  <Offset>%.17g</Offset>\n  <Scale>%.17g</Scale>\n </PAMRasterBand>\n</PAMDataset>\n",
-                       manifest->height_offset, manifest->height_scale);
+    return text_format(
+        "<PAMDataset>\n <PAMRasterBand band=\"1\">\n  <UnitType>m</UnitType>\n"
+        "  <Offset>%.17g</Offset>\n  <Scale>%.17g</Scale>\n </PAMRasterBand>\n</PAMDataset>\n",
+        manifest->height_offset, manifest->height_scale);
 }
 
 bool pack_write(const char *folder, PackInput *input, Manifest *manifest, Error *error)
 {
     const Raster *imagery = &input->imagery;
     const double imagery_area = (double)imagery->width * imagery->height;
-    input->heights.occupied = (Rect){0, 0, input->heights.width, input->heights.height}; // voids are filled
-    input->progress.total = 2.0 * (double)rect_area(input->heights.occupied) + (imagery->read ? (double)rect_area(raster_occupied_tiles(imagery)) : 0);
+    input->heights.occupied =
+        (Rect){0, 0, input->heights.width, input->heights.height}; // voids are filled
+    input->progress.total = 2.0 * (double)rect_area(input->heights.occupied) +
+                            (imagery->read ? (double)rect_area(raster_occupied_tiles(imagery)) : 0);
     Survey survey = {0};
     Pass pass = {.kernels = kernels_select(true), .survey = &survey};
     bool ok = manifest_shape_layers(manifest, imagery->width, imagery->height, error) &&

@@ -10,12 +10,12 @@
 
 typedef struct {
     Raster heights;
-    Raster imagery;        // `read` is NULL if there is none
+    Raster imagery;            // `read` is NULL if there is none
     int32_t imagery_origin[2]; // where its source's first pixel lies in it
-    double unit_m, zero_m; // metres = height * unit_m + zero_m
-    double step_m;         // height precision; 0 to choose
+    double unit_m, zero_m;     // metres = height * unit_m + zero_m
+    double step_m;             // height precision; 0 to choose
     bool fill_voids;
-    Bytes geotiffs[2];     // GeoJP2 boxes for the heights and the imagery; may be empty
+    Bytes geotiffs[2]; // GeoJP2 boxes for the heights and the imagery; may be empty
     int32_t threads;
     Progress progress;
 } PackInput;

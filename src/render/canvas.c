@@ -20,7 +20,8 @@ static GLuint attach(const Canvas *canvas, GLenum attachment, GLenum format, GLs
     GLuint buffer;
     glGenRenderbuffers(1, &buffer);
     glBindRenderbuffer(GL_RENDERBUFFER, buffer);
-    glRenderbufferStorageMultisample(GL_RENDERBUFFER, samples, format, canvas->width, canvas->height);
+    glRenderbufferStorageMultisample(GL_RENDERBUFFER, samples, format, canvas->width,
+                                     canvas->height);
     glFramebufferRenderbuffer(GL_FRAMEBUFFER, attachment, GL_RENDERBUFFER, buffer);
     return buffer;
 }
@@ -31,16 +32,21 @@ bool canvas_create(Canvas *canvas, int32_t width, int32_t height, bool multisamp
     GLint most;
     glGetIntegerv(GL_MAX_RENDERBUFFER_SIZE, &most);
     if (width > most || height > most)
-        return FAIL(error, "this OpenGL draws at most %d pixels a side, not %dx%d; give a smaller --size", most, width, height);
+        return FAIL(error,
+                    "this OpenGL draws at most %d pixels a side, not %dx%d; give a smaller --size",
+                    most, width, height);
     if (multisample) {
         canvas->resolved = new_framebuffer();
         canvas->resolved_buffer = attach(canvas, GL_COLOR_ATTACHMENT0, GL_RGBA8, 0);
     }
     canvas->framebuffer = new_framebuffer();
     canvas->buffers[0] = attach(canvas, GL_COLOR_ATTACHMENT0, GL_RGBA8, multisample ? SAMPLES : 0);
-    canvas->buffers[1] = attach(canvas, GL_DEPTH_ATTACHMENT, GL_DEPTH_COMPONENT24, multisample ? SAMPLES : 0);
-    return (glCheckFramebufferStatus(GL_FRAMEBUFFER) == GL_FRAMEBUFFER_COMPLETE && glGetError() == GL_NO_ERROR) ||
-           FAIL(error, "OpenGL has no room for a %dx%d picture; give a smaller --size", width, height);
+    canvas->buffers[1] =
+        attach(canvas, GL_DEPTH_ATTACHMENT, GL_DEPTH_COMPONENT24, multisample ? SAMPLES : 0);
+    return (glCheckFramebufferStatus(GL_FRAMEBUFFER) == GL_FRAMEBUFFER_COMPLETE &&
+            glGetError() == GL_NO_ERROR) ||
+           FAIL(error, "OpenGL has no room for a %dx%d picture; give a smaller --size", width,
+                height);
 }
 
 void canvas_destroy(Canvas *canvas)
@@ -48,7 +54,8 @@ void canvas_destroy(Canvas *canvas)
     if (!canvas->framebuffer)
         return;
     glDeleteFramebuffers(2, (GLuint[]){canvas->framebuffer, canvas->resolved});
-    glDeleteRenderbuffers(3, (GLuint[]){canvas->buffers[0], canvas->buffers[1], canvas->resolved_buffer});
+    glDeleteRenderbuffers(
+        3, (GLuint[]){canvas->buffers[0], canvas->buffers[1], canvas->resolved_buffer});
     *canvas = (Canvas){0};
 }
 
@@ -63,10 +70,12 @@ uint8_t *canvas_read(const Canvas *canvas)
     glBindFramebuffer(GL_READ_FRAMEBUFFER, canvas->framebuffer);
     if (canvas->resolved) {
         glBindFramebuffer(GL_DRAW_FRAMEBUFFER, canvas->resolved);
-        glBlitFramebuffer(0, 0, width, height, 0, 0, width, height, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+        glBlitFramebuffer(0, 0, width, height, 0, 0, width, height, GL_COLOR_BUFFER_BIT,
+                          GL_NEAREST);
         glBindFramebuffer(GL_READ_FRAMEBUFFER, canvas->resolved);
     }
-    uint8_t *rgba = NEW(uint8_t, at(0, height, 4 * width)), *rgb = NEW(uint8_t, at(0, height, 3 * width));
+    uint8_t *rgba = NEW(uint8_t, at(0, height, 4 * width)),
+            *rgb = NEW(uint8_t, at(0, height, 3 * width));
     glReadPixels(0, 0, width, height, GL_RGBA, GL_UNSIGNED_BYTE, rgba);
     for (int32_t y = 0; y < height; y++)
         for (int32_t x = 0; x < width; x++)

@@ -4,7 +4,8 @@
 
 #include "render/program.h"
 
-// Without anisotropic filtering a slanted pixel takes the mip of its long axis, which blurs the short.
+// Without anisotropic filtering a slanted pixel takes the mip of its long axis, which blurs the
+// short.
 #define SOFTWARE_MIP_BIAS -0.6f
 #define ANISOTROPY 8.0f
 
@@ -32,7 +33,8 @@ static uint32_t upload_patch(void *context, const Patch *patch)
     const uint8_t *pixels = patch->pixels;
     for (int32_t mip = 0; mip < PATCH_MIPS; mip++) {
         const int32_t width = patch->texels.width >> mip, height = patch->texels.height >> mip;
-        glTexImage2D(GL_TEXTURE_2D, mip, GL_RGBA8, width, height, 0, GL_RGBA, GL_UNSIGNED_BYTE, pixels);
+        glTexImage2D(GL_TEXTURE_2D, mip, GL_RGBA8, width, height, 0, GL_RGBA, GL_UNSIGNED_BYTE,
+                     pixels);
         pixels += at(0, height, 4 * width);
     }
     return texture;
@@ -40,7 +42,8 @@ static uint32_t upload_patch(void *context, const Patch *patch)
 
 static const void *buffer_offset(size_t bytes)
 {
-    return (const void *)bytes; // NOLINT(performance-no-int-to-ptr): OpenGL takes offsets as pointers
+    return (
+        const void *)bytes; // NOLINT(performance-no-int-to-ptr): OpenGL takes offsets as pointers
 }
 
 static uint32_t upload_surface(void *context, const Surface *surface)
@@ -52,11 +55,15 @@ static uint32_t upload_surface(void *context, const Surface *surface)
     glBindVertexArray(array);
     glBindBuffer(GL_ARRAY_BUFFER, buffers[0]);
     glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, buffers[1]);
-    glBufferData(GL_ARRAY_BUFFER, (GLsizeiptr)(surface->vertices.count * sizeof(Vertex)), surface->vertices.items, GL_STATIC_DRAW);
-    glBufferData(GL_ELEMENT_ARRAY_BUFFER, (GLsizeiptr)(surface->indices.count * sizeof(uint32_t)), surface->indices.items, GL_STATIC_DRAW);
-    const size_t offsets[] = {offsetof(Vertex, from), offsetof(Vertex, to), offsetof(Vertex, from_uv)};
+    glBufferData(GL_ARRAY_BUFFER, (GLsizeiptr)(surface->vertices.count * sizeof(Vertex)),
+                 surface->vertices.items, GL_STATIC_DRAW);
+    glBufferData(GL_ELEMENT_ARRAY_BUFFER, (GLsizeiptr)(surface->indices.count * sizeof(uint32_t)),
+                 surface->indices.items, GL_STATIC_DRAW);
+    const size_t offsets[] = {offsetof(Vertex, from), offsetof(Vertex, to),
+                              offsetof(Vertex, from_uv)};
     for (GLuint i = 0; i < COUNT_OF(offsets); i++) {
-        glVertexAttribPointer(i, i < 2 ? 3 : 4, GL_FLOAT, GL_FALSE, sizeof(Vertex), buffer_offset(offsets[i]));
+        glVertexAttribPointer(i, i < 2 ? 3 : 4, GL_FLOAT, GL_FALSE, sizeof(Vertex),
+                              buffer_offset(offsets[i]));
         glEnableVertexAttribArray(i);
     }
     // The buffers live on for as long as the array that holds them.
@@ -101,7 +108,8 @@ static void create_samplers(Renderer *renderer)
 // Across: the lit and the shaded sides. Down: top and foot.
 static GLuint create_wall(void)
 {
-    static const uint8_t texels[] = {122, 112, 102, 255, 98, 90, 83, 255, 88, 84, 82, 255, 70, 67, 66, 255};
+    static const uint8_t texels[] = {122, 112, 102, 255, 98, 90, 83, 255,
+                                     88,  84,  82,  255, 70, 67, 66, 255};
     GLuint texture;
     glGenTextures(1, &texture);
     glBindTexture(GL_TEXTURE_2D, texture);
@@ -113,12 +121,15 @@ static GLuint create_wall(void)
 Renderer *renderer_create(GlLoader loader, Error *error)
 {
     if (gladLoadGL(loader) < GLAD_MAKE_VERSION(3, 3)) {
-        error_set(error, STATUS_FAILED, "no OpenGL 3.3: the driver is too old; install libgl1-mesa-dri");
+        error_set(error, STATUS_FAILED,
+                  "no OpenGL 3.3: the driver is too old; install libgl1-mesa-dri");
         return NULL;
     }
     Renderer *renderer = NEW_ZEROED(Renderer, 1);
     snprintf(renderer->name, sizeof renderer->name, "%s", (const char *)glGetString(GL_RENDERER));
-    for (const char *const *known = (const char *const[]){"llvmpipe", "softpipe", "SwiftShader", "Software", "SWR", NULL}; *known; known++)
+    for (const char *const *known =
+             (const char *const[]){"llvmpipe", "softpipe", "SwiftShader", "Software", "SWR", NULL};
+         *known; known++)
         renderer->software = renderer->software || strstr(renderer->name, *known);
     create_samplers(renderer);
     renderer->wall = create_wall();
@@ -144,16 +155,23 @@ void renderer_destroy(Renderer *renderer)
     free(renderer);
 }
 
-const char *renderer_name(const Renderer *renderer) { return renderer->name; }
-bool renderer_is_software(const Renderer *renderer) { return renderer->software; }
+const char *renderer_name(const Renderer *renderer)
+{
+    return renderer->name;
+}
+bool renderer_is_software(const Renderer *renderer)
+{
+    return renderer->software;
+}
 
 static void set_vector(GLuint program, const char *name, Vec3 value)
 {
-    glUniform3f(glGetUniformLocation(program, name), (float)value.x, (float)value.y, (float)value.z);
+    glUniform3f(glGetUniformLocation(program, name), (float)value.x, (float)value.y,
+                (float)value.z);
 }
 
-// There is no far plane. Depth is coarse far away, but ground is drawn nearest first, so of two equal
-// depths the right one stays.
+// There is no far plane. Depth is coarse far away, but ground is drawn nearest first, so of two
+// equal depths the right one stays.
 static void find_view_projection(const Drawing *drawing, mat4 out)
 {
     const Camera *camera = drawing->camera;
@@ -177,11 +195,15 @@ static void use_ground_program(GLuint program, const Drawing *drawing)
     mat4 view_projection;
     find_view_projection(drawing, view_projection);
     // From very high up the air is treated as deeper, which keeps the exponentials in range.
-    const double above_m = camera->height_m - drawing->manifest->height_range_m[0] * drawing->look->exaggeration;
+    const double above_m =
+        camera->height_m - drawing->manifest->height_range_m[0] * drawing->look->exaggeration;
     const double height_m = fmax(HAZE_HEIGHT_M * drawing->look->exaggeration, above_m / 10);
-    const double haze = drawing->look->unlit ? 0 : exp(-fmax(above_m, 0) / height_m) / HAZE_DISTANCE_M * fmin(1, HAZE_HEIGHT_M * 4 / height_m);
+    const double haze = drawing->look->unlit ? 0
+                                             : exp(-fmax(above_m, 0) / height_m) / HAZE_DISTANCE_M *
+                                                   fmin(1, HAZE_HEIGHT_M * 4 / height_m);
     glUseProgram(program);
-    glUniformMatrix4fv(glGetUniformLocation(program, "view_projection"), 1, GL_FALSE, view_projection[0]);
+    glUniformMatrix4fv(glGetUniformLocation(program, "view_projection"), 1, GL_FALSE,
+                       view_projection[0]);
     set_vector(program, "eye", vec3_sub(camera->eye, drawing->frame->surface->origin));
     set_vector(program, "up", camera->axes.up);
     set_vector(program, "air", (Vec3){haze, 1 / height_m, 0.5 / EARTH_RADIUS_M});
@@ -209,13 +231,15 @@ static void draw_ground(const Renderer *renderer, const Drawing *drawing)
     for (size_t i = 0; i < frame->parts.count; i++) {
         const Part *part = frame->parts.items[i];
         // The second texture fetch is paid for only where and while something fades.
-        const GLuint program = renderer->programs[part->from == part->to ? PROGRAM_GROUND : PROGRAM_GROUND_FADING];
+        const GLuint program =
+            renderer->programs[part->from == part->to ? PROGRAM_GROUND : PROGRAM_GROUND_FADING];
         if (program != current)
             glUseProgram(current = program);
         if (part->from != part->to)
             bind_patch(renderer, 1, part->from);
         bind_patch(renderer, 0, part->to);
-        glDrawElements(GL_TRIANGLES, (GLsizei)part->index_count, GL_UNSIGNED_INT, buffer_offset(part->first_index * sizeof(uint32_t)));
+        glDrawElements(GL_TRIANGLES, (GLsizei)part->index_count, GL_UNSIGNED_INT,
+                       buffer_offset(part->first_index * sizeof(uint32_t)));
     }
     glPolygonMode(GL_FRONT_AND_BACK, GL_FILL);
 }
@@ -225,16 +249,21 @@ static void draw_sky(const Renderer *renderer, const Drawing *drawing)
 {
     const Camera *camera = drawing->camera;
     const LocalAxes *axes = &camera->axes, local = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
-    const Vec3 columns[3] = {vec3_scale(camera->right, camera->tan_x), vec3_scale(camera->up, camera->tan_y), camera->forward};
+    const Vec3 columns[3] = {vec3_scale(camera->right, camera->tan_x),
+                             vec3_scale(camera->up, camera->tan_y), camera->forward};
     mat3 rays;
     for (int32_t i = 0; i < 3; i++)
-        vec3_store((Vec3){vec3_dot(columns[i], axes->east), vec3_dot(columns[i], axes->north), vec3_dot(columns[i], axes->up)}, rays[i]);
+        vec3_store((Vec3){vec3_dot(columns[i], axes->east), vec3_dot(columns[i], axes->north),
+                          vec3_dot(columns[i], axes->up)},
+                   rays[i]);
     const GLuint program = renderer->programs[PROGRAM_SKY];
     glUseProgram(program);
     glUniformMatrix3fv(glGetUniformLocation(program, "rays"), 1, GL_FALSE, rays[0]);
     set_vector(program, "haze_colour", vec3_load(haze_colour));
-    set_vector(program, "sun", earth_direction(&local, drawing->look->sun_deg[0], drawing->look->sun_deg[1]));
-    glUniform1f(glGetUniformLocation(program, "dip"), (float)sin(acos(EARTH_RADIUS_M / (EARTH_RADIUS_M + fmax(camera->height_m, 0)))));
+    set_vector(program, "sun",
+               earth_direction(&local, drawing->look->sun_deg[0], drawing->look->sun_deg[1]));
+    glUniform1f(glGetUniformLocation(program, "dip"),
+                (float)sin(acos(EARTH_RADIUS_M / (EARTH_RADIUS_M + fmax(camera->height_m, 0)))));
     glBindVertexArray(renderer->no_vertices);
     glDepthFunc(GL_LEQUAL);
     glDepthMask(GL_FALSE);
@@ -249,7 +278,8 @@ void renderer_draw(Renderer *renderer, const Canvas *canvas, const Drawing *draw
     glViewport(0, 0, canvas->width, canvas->height);
     glEnable(GL_DEPTH_TEST);
     glEnable(GL_CULL_FACE);
-    glClearColor((float)style->background[0] / 255, (float)style->background[1] / 255, (float)style->background[2] / 255, 1);
+    glClearColor((float)style->background[0] / 255, (float)style->background[1] / 255,
+                 (float)style->background[2] / 255, 1);
     glClear(GL_DEPTH_BUFFER_BIT | (style->flat_background ? GL_COLOR_BUFFER_BIT : 0));
     if (drawing->frame->parts.count)
         draw_ground(renderer, drawing);

@@ -7,7 +7,16 @@
 #include "base/jobs.h"
 #include "wavelet/kernels.h"
 
-typedef enum { STAGE_PLAN, STAGE_FETCH, STAGE_DECODE, STAGE_STITCH, STAGE_MESH, STAGE_UPLOAD, STAGE_DRAW, STAGE_COUNT } Stage;
+typedef enum {
+    STAGE_PLAN,
+    STAGE_FETCH,
+    STAGE_DECODE,
+    STAGE_STITCH,
+    STAGE_MESH,
+    STAGE_UPLOAD,
+    STAGE_DRAW,
+    STAGE_COUNT
+} Stage;
 
 typedef struct {
     const Kernels *kernels;

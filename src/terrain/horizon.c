@@ -15,7 +15,8 @@ static bool project(const Vec3 corners[4], double lift_m, Outline *outline)
         if (corners[i].y < 1e-3)
             return false;
         const double inverse = 1 / corners[i].y;
-        outline->column[i] = clamp((corners[i].x * inverse / HALF_WIDTH + 1) * (HORIZON_COLUMNS / 2.0), -1e8, 1e8);
+        outline->column[i] =
+            clamp((corners[i].x * inverse / HALF_WIDTH + 1) * (HORIZON_COLUMNS / 2.0), -1e8, 1e8);
         outline->top[i] = (corners[i].z + lift_m) * inverse;
     }
     return true;
@@ -34,11 +35,15 @@ void horizon_add(Horizon *horizon, const Vec3 corners[4], double margin_m)
         return;
     for (int32_t i = 0; i < 4; i++) {
         const int32_t next = (i + 1) % 4;
-        const int32_t left = outline.column[i] < outline.column[next] ? i : next, right = i + next - left;
-        const double start = outline.column[left], slope = (outline.top[right] - outline.top[left]) / (outline.column[right] - start + 1e-9);
+        const int32_t left = outline.column[i] < outline.column[next] ? i : next,
+                      right = i + next - left;
+        const double start = outline.column[left],
+                     slope = (outline.top[right] - outline.top[left]) /
+                             (outline.column[right] - start + 1e-9);
         const int32_t last = min_i32(floor_i32(outline.column[right]), HORIZON_COLUMNS - 1);
         for (int32_t column = max_i32(ceil_i32(start), 0); column <= last; column++)
-            horizon->tops[column] = max_f32(horizon->tops[column], (float)(outline.top[left] + slope * (column - start)));
+            horizon->tops[column] = max_f32(horizon->tops[column],
+                                            (float)(outline.top[left] + slope * (column - start)));
     }
 }
 

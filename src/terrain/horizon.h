@@ -1,8 +1,9 @@
-// The skyline of the ground passed so far, for a walk that goes outwards from the eye. What lies under
-// it cannot be seen.
+// The skyline of the ground passed so far, for a walk that goes outwards from the eye. What lies
+// under it cannot be seen.
 //
-// Points are relative to the eye, on its level axes: x right, y ahead, z up. Each column is a vertical
-// plane through the eye. Ground behind the eye or far to its side neither hides nor is hidden.
+// Points are relative to the eye, on its level axes: x right, y ahead, z up. Each column is a
+// vertical plane through the eye. Ground behind the eye or far to its side neither hides nor is
+// hidden.
 #pragma once
 
 #include <stdbool.h>

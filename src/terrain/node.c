@@ -13,14 +13,16 @@ int32_t tree_finest_level(const Manifest *manifest, Tree tree)
 bool node_exists(const Manifest *manifest, Node node)
 {
     const int64_t span = node_span(node.level);
-    return node.x >= 0 && node.y >= 0 && node.x * span < manifest->grid.width && node.y * span < manifest->grid.height;
+    return node.x >= 0 && node.y >= 0 && node.x * span < manifest->grid.width &&
+           node.y * span < manifest->grid.height;
 }
 
 Rect node_samples(const Manifest *manifest, Node node)
 {
     const int32_t span = node_span(node.level);
     const GridPoint last = grid_last(&manifest->grid);
-    return rect_overlap((Rect){node.x * span, node.y * span, span + 1, span + 1}, rect_spanning(0, 0, (int32_t)last.x, (int32_t)last.y));
+    return rect_overlap((Rect){node.x * span, node.y * span, span + 1, span + 1},
+                        rect_spanning(0, 0, (int32_t)last.x, (int32_t)last.y));
 }
 
 // A photograph has its own fine shading, so ours can be soft and cost few bytes.
@@ -32,7 +34,8 @@ int32_t shading_coarseness(const Manifest *manifest)
 static int32_t add_block(const Manifest *manifest, LayerId layer, BlockId id, BlockName *out)
 {
     const Layer *entry = &manifest->layers[layer];
-    if (!entry->present || id.level < 0 || id.level >= entry->pyramid.levels || rect_is_empty(pyramid_block_samples(&entry->pyramid, id)))
+    if (!entry->present || id.level < 0 || id.level >= entry->pyramid.levels ||
+        rect_is_empty(pyramid_block_samples(&entry->pyramid, id)))
         return 0;
     *out = (BlockName){layer, id};
     return 1;
@@ -46,7 +49,8 @@ int32_t node_blocks(const Manifest *manifest, Tree tree, Node node, BlockName ou
     count += add_block(manifest, layer_mask(layer), id, out + count);
     const int32_t up = shading_coarseness(manifest);
     if (tree == TREE_SKIN)
-        count += add_block(manifest, LAYER_HEIGHT, (BlockId){node.level + up, node.x >> up, node.y >> up}, out + count);
+        count += add_block(manifest, LAYER_HEIGHT,
+                           (BlockId){node.level + up, node.x >> up, node.y >> up}, out + count);
     return count;
 }
 
@@ -71,10 +75,12 @@ void tree_leaves(const Manifest *manifest, const Map *nodes, Leaves *out)
     add_leaves(manifest, nodes, node_root(manifest), out);
 }
 
-void *leaf_covering(const Manifest *manifest, const Map *leaves, int32_t cell_level, int32_t x, int32_t y)
+void *leaf_covering(const Manifest *manifest, const Map *leaves, int32_t cell_level, int32_t x,
+                    int32_t y)
 {
     void *found = NULL;
-    for (int32_t level = max_i32(cell_level - 8, tree_finest_level(manifest, TREE_SKIN)); !found && level <= node_root(manifest).level; level++)
+    for (int32_t level = max_i32(cell_level - 8, tree_finest_level(manifest, TREE_SKIN));
+         !found && level <= node_root(manifest).level; level++)
         found = map_pointer(leaves, node_key(node_at(level, x, y)));
     return found;
 }

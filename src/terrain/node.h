@@ -28,9 +28,18 @@ typedef struct {
 
 typedef LIST(Leaf) Leaves;
 
-static inline uint64_t node_key(Node node) { return block_key(LAYER_HEIGHT, node); }
-static inline int32_t node_span(int32_t level) { return 1 << (level + 8); }
-static inline Node node_parent(Node node) { return (Node){node.level + 1, node.x >> 1, node.y >> 1}; }
+static inline uint64_t node_key(Node node)
+{
+    return block_key(LAYER_HEIGHT, node);
+}
+static inline int32_t node_span(int32_t level)
+{
+    return 1 << (level + 8);
+}
+static inline Node node_parent(Node node)
+{
+    return (Node){node.level + 1, node.x >> 1, node.y >> 1};
+}
 
 static inline Node node_child(Node node, int32_t index)
 {
@@ -38,12 +47,16 @@ static inline Node node_child(Node node, int32_t index)
 }
 
 // The node of a level that holds a sample.
-static inline Node node_at(int32_t level, int32_t x, int32_t y) { return (Node){level, x >> (level + 8), y >> (level + 8)}; }
+static inline Node node_at(int32_t level, int32_t x, int32_t y)
+{
+    return (Node){level, x >> (level + 8), y >> (level + 8)};
+}
 
 // Whether a square of 2^cell_level samples at (x, y) lies within the node.
 static inline bool node_holds(Node node, int32_t cell_level, int32_t x, int32_t y)
 {
-    return cell_level <= node.level + 8 && x >> (node.level + 8) == node.x && y >> (node.level + 8) == node.y;
+    return cell_level <= node.level + 8 && x >> (node.level + 8) == node.x &&
+           y >> (node.level + 8) == node.y;
 }
 
 Node node_root(const Manifest *manifest);
@@ -55,10 +68,12 @@ Rect node_samples(const Manifest *manifest, Node node);
 // A texture's shading is worked out from heights this many levels coarser than its node.
 int32_t shading_coarseness(const Manifest *manifest);
 // The blocks that a node needs beyond those of its ancestors. Returns how many.
-int32_t node_blocks(const Manifest *manifest, Tree tree, Node node, BlockName out[MOST_NODE_BLOCKS]);
+int32_t node_blocks(const Manifest *manifest, Tree tree, Node node,
+                    BlockName out[MOST_NODE_BLOCKS]);
 
 // Appends the leaves of a set of nodes, which holds the root and every member's parent.
 void tree_leaves(const Manifest *manifest, const Map *nodes, Leaves *out);
-// In a map from leaves' areas: the value whose area holds a square of 2^cell_level samples at (x, y).
-// NULL if the square is larger than the leaves there.
-void *leaf_covering(const Manifest *manifest, const Map *leaves, int32_t cell_level, int32_t x, int32_t y);
+// In a map from leaves' areas: the value whose area holds a square of 2^cell_level samples at (x,
+// y). NULL if the square is larger than the leaves there.
+void *leaf_covering(const Manifest *manifest, const Map *leaves, int32_t cell_level, int32_t x,
+                    int32_t y);

@@ -6,8 +6,8 @@
 
 enum { LATTICE = 1 << (PATCH_MIPS - 1) };
 
-// Light is ambient + gain * sunlight for tints. A photograph has the sun in it already: level ground
-// keeps its colour, and slopes are only nudged.
+// Light is ambient + gain * sunlight for tints. A photograph has the sun in it already: level
+// ground keeps its colour, and slopes are only nudged.
 #define TINT_AMBIENT 0.30f
 #define TINT_GAIN 1.02f
 #define PHOTO_GAIN 0.42f
@@ -21,14 +21,17 @@ typedef struct {
 
 static Shade find_shade(const Patch *patch, const Manifest *manifest)
 {
-    Shade shade = {.level = clamp_i32(patch->leaf.level + shading_coarseness(manifest), 0, node_root(manifest).level)};
+    Shade shade = {.level = clamp_i32(patch->leaf.level + shading_coarseness(manifest), 0,
+                                      node_root(manifest).level)};
     const Rect t = patch->texels;
     shade.step = ldexp(1 / patch->per_sample, -shade.level);
     shade.left = (t.x - patch->offset) * shade.step;
     shade.top = (t.y - patch->offset) * shade.step;
-    shade.samples = rect_clamped(rect_spanning(floor_i32(shade.left), floor_i32(shade.top), ceil_i32(shade.left + (t.width - 1) * shade.step),
-                                               ceil_i32(shade.top + (t.height - 1) * shade.step)),
-                                 pyramid_level(&manifest->layers[LAYER_HEIGHT].pyramid, shade.level));
+    shade.samples =
+        rect_clamped(rect_spanning(floor_i32(shade.left), floor_i32(shade.top),
+                                   ceil_i32(shade.left + (t.width - 1) * shade.step),
+                                   ceil_i32(shade.top + (t.height - 1) * shade.step)),
+                     pyramid_level(&manifest->layers[LAYER_HEIGHT].pyramid, shade.level));
     return shade;
 }
 
@@ -36,7 +39,8 @@ static Shade find_shade(const Patch *patch, const Manifest *manifest)
 static float *at_texels(const Patch *patch, const Shade *shade, float *plane)
 {
     float *out = NEW(float, rect_area(patch->texels));
-    plane_resample(plane, shade->samples, shade->left, shade->top, shade->step, out, patch->texels.width, patch->texels.height);
+    plane_resample(plane, shade->samples, shade->left, shade->top, shade->step, out,
+                   patch->texels.width, patch->texels.height);
     free(plane);
     return out;
 }
@@ -46,8 +50,14 @@ static uint64_t hash_contents(const Patch *patch, const Recipe *recipe)
     const Manifest *manifest = &recipe->pack->manifest;
     const Look *look = &recipe->sight.look;
     const Window *window = recipe->windows.nested;
-    const double style[] = {patch->leaf.level, look->unlit, look->exaggeration, look->sun_deg[0], look->sun_deg[1], look->show_levels ? window->tile : 0,
-                            look->show_levels ? window->x : 0, look->show_levels ? window->y : 0};
+    const double style[] = {patch->leaf.level,
+                            look->unlit,
+                            look->exaggeration,
+                            look->sun_deg[0],
+                            look->sun_deg[1],
+                            look->show_levels ? window->tile : 0,
+                            look->show_levels ? window->x : 0,
+                            look->show_levels ? window->y : 0};
     uint64_t hash = stitching_hash(&look->stitching);
     for (size_t i = 0; i < COUNT_OF(style); i++)
         hash = hash_add_real(hash, style[i]);
@@ -65,14 +75,24 @@ Patch *patch_create(const Recipe *recipe, Leaf leaf)
 {
     const Manifest *manifest = &recipe->pack->manifest;
     Patch *patch = NEW(Patch, 1);
-    *patch = (Patch){.leaf = leaf, .per_sample = ldexp(1, -leaf.level), .offset = ldexp(manifest_imagery_offset(manifest), -leaf.level - manifest->shift),
-                     .blocky = recipe->sight.look.stitching.method == METHOD_REPLICATE, .users = 1};
+    *patch =
+        (Patch){.leaf = leaf,
+                .per_sample = ldexp(1, -leaf.level),
+                .offset = ldexp(manifest_imagery_offset(manifest), -leaf.level - manifest->shift),
+                .blocky = recipe->sight.look.stitching.method == METHOD_REPLICATE,
+                .users = 1};
     const Rect ground = node_samples(manifest, leaf.area);
-    const double ends[2][2] = {{ground.x, rect_last_x(ground)}, {ground.y, rect_last_y(ground)}}, half = (LATTICE - 1) / 2.0;
+    const double ends[2][2] = {{ground.x, rect_last_x(ground)}, {ground.y, rect_last_y(ground)}},
+                 half = (LATTICE - 1) / 2.0;
     int32_t first[2], last[2];
     for (int32_t axis = 0; axis < 2; axis++) {
-        first[axis] = LATTICE * floor_i32((ends[axis][0] * patch->per_sample + patch->offset - half) / LATTICE);
-        last[axis] = LATTICE * ceil_i32((ends[axis][1] * patch->per_sample + patch->offset + half + 1) / LATTICE) - 1;
+        first[axis] =
+            LATTICE *
+            floor_i32((ends[axis][0] * patch->per_sample + patch->offset - half) / LATTICE);
+        last[axis] =
+            LATTICE *
+                ceil_i32((ends[axis][1] * patch->per_sample + patch->offset + half + 1) / LATTICE) -
+            1;
     }
     patch->texels = rect_spanning(first[0], first[1], last[0], last[1]);
     patch->hash = hash_contents(patch, recipe);
@@ -103,7 +123,9 @@ static float *find_bare_ground(const Patch *patch, const Recipe *recipe)
         return NULL;
     LayerStitcher layer;
     layer_stitcher_init(&layer, recipe, TREE_SKIN, LAYER_IMAGERY_MASK);
-    float *bare = has_imagery ? stitch(&layer.stitcher, patch->leaf.level + manifest->shift, patch->texels) : NEW_ZEROED(float, area);
+    float *bare = has_imagery
+                      ? stitch(&layer.stitcher, patch->leaf.level + manifest->shift, patch->texels)
+                      : NEW_ZEROED(float, area);
     // The wavelet rings beside an edge, so only the middle of the mask's range counts as mixed.
     const float middle = has_imagery ? 0.5f : 1;
     int32_t any = 0;
@@ -117,7 +139,8 @@ static float *find_bare_ground(const Patch *patch, const Recipe *recipe)
     return NULL;
 }
 
-static void tint_bare_ground(const Patch *patch, const LayerStitcher *heights, const Shade *shade, const float *bare, float *rgb)
+static void tint_bare_ground(const Patch *patch, const LayerStitcher *heights, const Shade *shade,
+                             const float *bare, float *rgb)
 {
     const Manifest *manifest = &heights->recipe->pack->manifest;
     const size_t area = rect_area(patch->texels);
@@ -129,7 +152,8 @@ static void tint_bare_ground(const Patch *patch, const LayerStitcher *heights, c
 }
 
 // What each texel's colour is multiplied by.
-static float *find_light(const Patch *patch, const LayerStitcher *heights, const Shade *shade, const float *bare, const float *green)
+static float *find_light(const Patch *patch, const LayerStitcher *heights, const Shade *shade,
+                         const float *bare, const float *green)
 {
     const Look *look = &heights->recipe->sight.look;
     const size_t area = rect_area(patch->texels);
@@ -153,13 +177,16 @@ static float *find_light(const Patch *patch, const LayerStitcher *heights, const
 static bool on_window_line(const Patch *patch, const Window *window, int32_t x, int32_t y)
 {
     const double tile = window->tile * patch->per_sample, thickness = 2;
-    const double u = x - patch->offset - window->x * patch->per_sample, v = y - patch->offset - window->y * patch->per_sample;
-    return fmin(u, v) > -thickness && fmax(u, v) < 3 * tile + thickness && fmin(fabs(remainder(u, tile)), fabs(remainder(v, tile))) < thickness;
+    const double u = x - patch->offset - window->x * patch->per_sample,
+                 v = y - patch->offset - window->y * patch->per_sample;
+    return fmin(u, v) > -thickness && fmax(u, v) < 3 * tile + thickness &&
+           fmin(fabs(remainder(u, tile)), fabs(remainder(v, tile))) < thickness;
 }
 
 static void show_levels(const Patch *patch, const Recipe *recipe, float *rgb)
 {
-    static const float hues[6][3] = {{255, 40, 40}, {255, 170, 0}, {60, 220, 60}, {0, 200, 230}, {70, 80, 255}, {200, 90, 230}};
+    static const float hues[6][3] = {{255, 40, 40}, {255, 170, 0}, {60, 220, 60},
+                                     {0, 200, 230}, {70, 80, 255}, {200, 90, 230}};
     const Manifest *manifest = &recipe->pack->manifest;
     const Look *look = &recipe->sight.look;
     const TilePattern pattern = windows_pattern(&recipe->windows, look, 0);
@@ -168,8 +195,13 @@ static void show_levels(const Patch *patch, const Recipe *recipe, float *rgb)
         const int32_t x = t.x + i % t.width, y = t.y + i / t.width;
         int32_t level = max_i32(patch->leaf.level + manifest->shift, 0);
         if (look->force_levels)
-            level = max_i32(level, pattern_level(&pattern, floor_i32(((x - patch->offset) / patch->per_sample - pattern.x) / pattern.tile),
-                                                 floor_i32(((y - patch->offset) / patch->per_sample - pattern.y) / pattern.tile)));
+            level = max_i32(
+                level,
+                pattern_level(
+                    &pattern,
+                    floor_i32(((x - patch->offset) / patch->per_sample - pattern.x) / pattern.tile),
+                    floor_i32(((y - patch->offset) / patch->per_sample - pattern.y) /
+                              pattern.tile)));
         const bool line = on_window_line(patch, recipe->windows.nested, x, y);
         for (size_t c = 0; c < 3; c++) {
             float *value = rgb + c * rect_area(t) + i;
@@ -199,7 +231,8 @@ void patch_paint(Patch *patch, const Recipe *recipe)
         const int32_t width = patch->texels.width >> level, height = patch->texels.height >> level;
         uint8_t *next = mip + at(0, 2 * height, 8 * width);
         for (int32_t y = 0; y < height; y++)
-            recipe->kernels->halve_colour(next + at(0, y, 4 * width), mip + at(0, 2 * y, 8 * width), mip + at(0, 2 * y + 1, 8 * width), (size_t)width);
+            recipe->kernels->halve_colour(next + at(0, y, 4 * width), mip + at(0, 2 * y, 8 * width),
+                                          mip + at(0, 2 * y + 1, 8 * width), (size_t)width);
         mip = next;
     }
 }
@@ -211,6 +244,8 @@ size_t patch_bytes(const Patch *patch)
 
 void patch_coordinates(const Patch *patch, double x, double y, float out[2])
 {
-    out[0] = (float)((x * patch->per_sample + patch->offset - patch->texels.x + 0.5) / patch->texels.width);
-    out[1] = (float)((y * patch->per_sample + patch->offset - patch->texels.y + 0.5) / patch->texels.height);
+    out[0] = (float)((x * patch->per_sample + patch->offset - patch->texels.x + 0.5) /
+                     patch->texels.width);
+    out[1] = (float)((y * patch->per_sample + patch->offset - patch->texels.y + 0.5) /
+                     patch->texels.height);
 }

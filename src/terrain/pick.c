@@ -7,7 +7,8 @@ typedef struct {
     Vec3 from, direction;
 } Ray;
 
-// How far a point is above the ground. Beside the terrain or over a void, it is a safe step instead.
+// How far a point is above the ground. Beside the terrain or over a void, it is a safe step
+// instead.
 static double gap_m(const Ray *ray, double distance_m, bool *over_ground)
 {
     const Grid *grid = &ray->manifest->grid;
@@ -20,13 +21,16 @@ static double gap_m(const Ray *ray, double distance_m, bool *over_ground)
     return vec3_distance(position, grid_position(grid, grid_nearest(grid, point), height_m));
 }
 
-bool terrain_pick(const Terrain *terrain, const Manifest *manifest, double exaggeration, Vec3 from, Vec3 direction, Hit *hit)
+bool terrain_pick(const Terrain *terrain, const Manifest *manifest, double exaggeration, Vec3 from,
+                  Vec3 direction, Hit *hit)
 {
     const Ray ray = {terrain, manifest, exaggeration, from, direction};
     double extent_m[2], near_m = 0, far_m = 0;
     grid_extent_m(&manifest->grid, extent_m);
-    const double reach_m = vec3_distance(from, grid_position(&manifest->grid, grid_centre(&manifest->grid), 0)) + hypot(extent_m[0], extent_m[1]) +
-                           fmax(manifest->height_range_m[1], -manifest->height_range_m[0]) * exaggeration;
+    const double reach_m =
+        vec3_distance(from, grid_position(&manifest->grid, grid_centre(&manifest->grid), 0)) +
+        hypot(extent_m[0], extent_m[1]) +
+        fmax(manifest->height_range_m[1], -manifest->height_range_m[0]) * exaggeration;
     bool over_ground, was_above = false;
     for (;;) {
         const double gap = gap_m(&ray, far_m, &over_ground);

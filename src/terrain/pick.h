@@ -8,4 +8,5 @@ typedef struct {
     double distance_m;
 } Hit;
 
-bool terrain_pick(const Terrain *terrain, const Manifest *manifest, double exaggeration, Vec3 from, Vec3 direction, Hit *hit);
+bool terrain_pick(const Terrain *terrain, const Manifest *manifest, double exaggeration, Vec3 from,
+                  Vec3 direction, Hit *hit);

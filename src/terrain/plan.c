@@ -64,7 +64,9 @@ static double height_error_m(const Planner *planner, Node node)
         if (!node_exists(manifest, near))
             continue;
         const BlockFacts *heights = catalogue->facts(catalogue->context, LAYER_HEIGHT, near);
-        const BlockFacts *mask = manifest->layers[LAYER_HEIGHT_MASK].present ? catalogue->facts(catalogue->context, LAYER_HEIGHT_MASK, near) : NULL;
+        const BlockFacts *mask = manifest->layers[LAYER_HEIGHT_MASK].present
+                                     ? catalogue->facts(catalogue->context, LAYER_HEIGHT_MASK, near)
+                                     : NULL;
         if (mask && mask->low != mask->high) // the edge of a void
             return INFINITY;
         if (heights) // a lone peak hardly moves the mean
@@ -74,14 +76,18 @@ static double height_error_m(const Planner *planner, Node node)
 }
 
 // The largest error within a view, in bounds, that is left by going without the node.
-static double urgency_in(const Planner *planner, const Want *want, const Pieces *pieces, double error_m, int32_t view)
+static double urgency_in(const Planner *planner, const Want *want, const Pieces *pieces,
+                         double error_m, int32_t view)
 {
     const Frustum *frustum = &planner->views[view];
     const double spacing_m = ldexp(pieces->cell_m, want->node.level + 1);
     // A missing node tapers the ground beside it, so it is wanted if that ground is in view.
     // Dropping one repaints its neighbours, so it is held until most of them has left the view too.
     const double width_m = spacing_m * BAND_SIZE;
-    const double taper_m = view == 0 ? 0 : width_m * (want->held ? 0.75 : (1 - planner->sight->look.stitching.taper[0]) / 4);
+    const double taper_m =
+        view == 0
+            ? 0
+            : width_m * (want->held ? 0.75 : (1 - planner->sight->look.stitching.taper[0]) / 4);
     double urgency = 0;
     for (const Box *box = pieces->boxes; box < pieces->boxes + pieces->count; box++) {
         if (!box_in_view(box, frustum, taper_m))
@@ -89,22 +95,27 @@ static double urgency_in(const Planner *planner, const Want *want, const Pieces 
         // A texel seen at a slant covers fewer pixels; the square root gives the side of that area.
         // At a grazing angle the mips take over sooner than that.
         const double facing = box_facing(box, frustum->eye);
-        const double seen_m = want->tree == TREE_SKIN ? spacing_m * fmin(sqrt(facing), 2.5 * facing)
-                                                      : fmin(error_m / HEIGHT_ERROR_SHARE, spacing_m / CLOSEST_HEIGHTS);
-        urgency = fmax(urgency, seen_m / (box_distance_m(box, frustum->eye) * planner->bound_slope));
+        const double seen_m = want->tree == TREE_SKIN
+                                  ? spacing_m * fmin(sqrt(facing), 2.5 * facing)
+                                  : fmin(error_m / HEIGHT_ERROR_SHARE, spacing_m / CLOSEST_HEIGHTS);
+        urgency =
+            fmax(urgency, seen_m / (box_distance_m(box, frustum->eye) * planner->bound_slope));
     }
     return urgency;
 }
 
 static bool pattern_wants(const Planner *planner, Tree tree, Node node, Rect samples)
 {
-    const TilePattern pattern = windows_pattern(&planner->plan.windows, &planner->sight->look,
-                                                tree == TREE_SKIN ? -planner->catalogue->manifest->shift : 0);
+    const TilePattern pattern =
+        windows_pattern(&planner->plan.windows, &planner->sight->look,
+                        tree == TREE_SKIN ? -planner->catalogue->manifest->shift : 0);
     bool wanted = node.level >= pattern.levels[LEVEL_L];
     for (int32_t i = 0; i < 9; i++) {
         const int32_t tile = (int32_t)pattern.tile;
-        const Rect inside = {(int32_t)pattern.x + i % 3 * tile + 1, (int32_t)pattern.y + i / 3 * tile + 1, tile - 1, tile - 1};
-        wanted = wanted || (pattern_level(&pattern, i % 3, i / 3) <= node.level && !rect_is_empty(rect_overlap(inside, samples)));
+        const Rect inside = {(int32_t)pattern.x + i % 3 * tile + 1,
+                             (int32_t)pattern.y + i / 3 * tile + 1, tile - 1, tile - 1};
+        wanted = wanted || (pattern_level(&pattern, i % 3, i / 3) <= node.level &&
+                            !rect_is_empty(rect_overlap(inside, samples)));
     }
     return wanted;
 }
@@ -116,19 +127,27 @@ static void consider(Planner *planner, Tree tree, Node node)
     const int32_t ring = windows_around(&planner->plan.windows, samples);
     const Window *window = &planner->plan.windows.nested[ring];
     // The windows stand where the camera is now; in flight the view ahead may want a level more.
-    const bool allowed = sight->look.force_levels ? pattern_wants(planner, tree, node, samples)
-                                                  : node.level + sight->moving >= window_finest_level(window, samples);
+    const bool allowed = sight->look.force_levels
+                             ? pattern_wants(planner, tree, node, samples)
+                             : node.level + sight->moving >= window_finest_level(window, samples);
     if (!allowed)
         return;
-    const Pieces pieces = bounds_pieces(planner->catalogue, node.level + 1, samples, sight->look.exaggeration);
-    const double error_m = tree == TREE_GROUND && !sight->look.force_levels ? height_error_m(planner, node) : INFINITY;
-    Want want = {.tree = tree, .node = node, .held = sight->moving && planner->previous && map_has(&planner->previous->nodes[tree], node_key(node))};
+    const Pieces pieces =
+        bounds_pieces(planner->catalogue, node.level + 1, samples, sight->look.exaggeration);
+    const double error_m =
+        tree == TREE_GROUND && !sight->look.force_levels ? height_error_m(planner, node) : INFINITY;
+    Want want = {.tree = tree,
+                 .node = node,
+                 .held = sight->moving && planner->previous &&
+                         map_has(&planner->previous->nodes[tree], node_key(node))};
     const double now = urgency_in(planner, &want, &pieces, error_m, 0);
-    want.urgency = fmax(urgency_in(planner, &want, &pieces, error_m, 1), sight->moving ? urgency_in(planner, &want, &pieces, error_m, 2) : 0);
+    want.urgency = fmax(urgency_in(planner, &want, &pieces, error_m, 1),
+                        sight->moving ? urgency_in(planner, &want, &pieces, error_m, 2) : 0);
     const double enough = sight->look.force_levels ? 0 : 1;
     want.due = now > enough;
     if (want.urgency <= enough * (want.held ? HYSTERESIS : 1)) {
-        if (node.level < window->levels[LEVEL_L] + ALL_ROUND_COARSENESS + (tree == TREE_GROUND ? 2 : 0))
+        if (node.level <
+            window->levels[LEVEL_L] + ALL_ROUND_COARSENESS + (tree == TREE_GROUND ? 2 : 0))
             return;
         want.urgency = 1;
     }
@@ -154,18 +173,25 @@ static size_t memory_for(Planner *planner, const Want *want)
     size_t bytes = (size_t)(want->tree == TREE_SKIN ? PATCH_BYTES : RELIEF_BYTES) * 3 / 4;
     for (const BlockName *name = blocks; name < blocks + count; name++) {
         const BlockFacts *facts = catalogue->facts(catalogue->context, name->layer, name->id);
-        if (map_put(&planner->counted, block_key(name->layer, name->id))->number++ == 0 && (!facts || facts->size))
-            bytes += (size_t)catalogue->manifest->layers[name->layer].pyramid.components * BLOCK_BYTES;
+        if (map_put(&planner->counted, block_key(name->layer, name->id))->number++ == 0 &&
+            (!facts || facts->size))
+            bytes +=
+                (size_t)catalogue->manifest->layers[name->layer].pyramid.components * BLOCK_BYTES;
     }
     return bytes;
 }
 
-Plan plan_make(const Catalogue *catalogue, const Sight *sight, const Plan *previous, size_t budget_bytes)
+Plan plan_make(const Catalogue *catalogue, const Sight *sight, const Plan *previous,
+               size_t budget_bytes)
 {
     const double margin_deg = sight_margin_deg(sight);
-    Planner planner = {.catalogue = catalogue, .sight = sight, .previous = previous,
+    Planner planner = {.catalogue = catalogue,
+                       .sight = sight,
+                       .previous = previous,
                        .plan.windows = windows_place(catalogue, &sight->now, &sight->look),
-                       .views = {camera_frustum(&sight->now, 0), camera_frustum(&sight->now, margin_deg), camera_frustum(&sight->ahead, margin_deg)},
+                       .views = {camera_frustum(&sight->now, 0),
+                                 camera_frustum(&sight->now, margin_deg),
+                                 camera_frustum(&sight->ahead, margin_deg)},
                        .bound_slope = acuity_slope(sight->now.lens, sight->look.tolerance)};
     Plan *plan = &planner.plan;
     for (int32_t tree = 0; tree < TREE_COUNT; tree++)

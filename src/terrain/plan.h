@@ -21,7 +21,8 @@ typedef struct {
 
 // While the sight is moving, nodes of the `previous` plan are kept a little longer than they are
 // needed. It may be NULL.
-Plan plan_make(const Catalogue *catalogue, const Sight *sight, const Plan *previous, size_t budget_bytes);
+Plan plan_make(const Catalogue *catalogue, const Sight *sight, const Plan *previous,
+               size_t budget_bytes);
 void plan_free(Plan *plan);
 
 // Whether the present view needs a finer level anywhere in this leaf.

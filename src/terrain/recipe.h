@@ -1,4 +1,5 @@
-// Everything that one scene is made from. The render loop fills it in, and workers then only read it.
+// Everything that one scene is made from. The render loop fills it in, and workers then only read
+// it.
 #pragma once
 
 #include "terrain/windows.h"

@@ -6,9 +6,9 @@
 #define UNSEEN_COARSENESS 24.0
 // In the same measure. Smaller cells cost as much to draw as any, and are lost in a few pixels.
 #define SMALLEST_SPLIT 16.0
-// A cell splits when its RMS error passes this many bounds. Most cells stop well short of that, so the
-// surface as a whole stays within one. A height error shifts the photograph on top of it, which shows
-// much sooner than it does on smooth tints.
+// A cell splits when its RMS error passes this many bounds. Most cells stop well short of that, so
+// the surface as a whole stays within one. A height error shifts the photograph on top of it, which
+// shows much sooner than it does on smooth tints.
 #define PHOTO_LIMIT 0.8
 #define TINT_LIMIT 1.4
 
@@ -33,7 +33,8 @@ typedef struct {
 
 static Vec3 on_axes(const Judging *judging, Vec3 v)
 {
-    return (Vec3){vec3_dot(v, judging->axes[0]), vec3_dot(v, judging->axes[1]), vec3_dot(v, judging->axes[2])};
+    return (Vec3){vec3_dot(v, judging->axes[0]), vec3_dot(v, judging->axes[1]),
+                  vec3_dot(v, judging->axes[2])};
 }
 
 static Footing find_footing(const Judging *judging, const Relief *relief)
@@ -43,9 +44,11 @@ static Footing find_footing(const Judging *judging, const Relief *relief)
     Footing footing = {.relief = relief, .samples = r};
     for (int32_t i = 0; i < 4; i++) {
         const GridPoint corner = {i & 1 ? rect_last_x(r) : r.x, i & 2 ? rect_last_y(r) : r.y};
-        footing.corners[i] = on_axes(judging, vec3_sub(grid_position(&manifest->grid, corner, 0), judging->eye));
+        footing.corners[i] =
+            on_axes(judging, vec3_sub(grid_position(&manifest->grid, corner, 0), judging->eye));
     }
-    footing.up = on_axes(judging, grid_up(&manifest->grid, (GridPoint){r.x + r.width / 2.0, r.y + r.height / 2.0}));
+    footing.up = on_axes(
+        judging, grid_up(&manifest->grid, (GridPoint){r.x + r.width / 2.0, r.y + r.height / 2.0}));
     footing.cell_m = fmax(vec3_distance(footing.corners[0], footing.corners[1]) / (r.width - 1),
                           vec3_distance(footing.corners[0], footing.corners[2]) / (r.height - 1));
     return footing;
@@ -54,14 +57,17 @@ static Footing find_footing(const Judging *judging, const Relief *relief)
 static bool find_leaves(Judging *judging, const Cell *cell)
 {
     const Shape *shape = judging->shape;
-    if (!judging->footing.relief || !node_holds(judging->footing.relief->leaf.area, cell->level, cell->x, cell->y)) {
-        const Relief *relief = leaf_covering(shape->manifest, &shape->reliefs, cell->level, cell->x, cell->y);
+    if (!judging->footing.relief ||
+        !node_holds(judging->footing.relief->leaf.area, cell->level, cell->x, cell->y)) {
+        const Relief *relief =
+            leaf_covering(shape->manifest, &shape->reliefs, cell->level, cell->x, cell->y);
         if (!relief)
             return false;
         judging->footing = find_footing(judging, relief);
     }
     if (!judging->patch || !node_holds(judging->patch->leaf.area, cell->level, cell->x, cell->y))
-        judging->patch = leaf_covering(shape->manifest, &shape->patches, cell->level, cell->x, cell->y);
+        judging->patch =
+            leaf_covering(shape->manifest, &shape->patches, cell->level, cell->x, cell->y);
     return judging->patch;
 }
 
@@ -73,18 +79,27 @@ static Vec3 corner_position(const Judging *judging, int32_t x, int32_t y)
     x = min_i32(x, rect_last_x(r));
     y = min_i32(y, rect_last_y(r));
     const double u = (double)(x - r.x) / (r.width - 1), v = (double)(y - r.y) / (r.height - 1);
-    const Vec3 top = vec3_along(footing->corners[0], vec3_sub(footing->corners[1], footing->corners[0]), u);
-    const Vec3 bottom = vec3_along(footing->corners[2], vec3_sub(footing->corners[3], footing->corners[2]), u);
-    const double bulge_m = ((double)(x - r.x) * (rect_last_x(r) - x) + (double)(y - r.y) * (rect_last_y(r) - y)) *
-                           footing->cell_m * footing->cell_m * (0.5 / EARTH_RADIUS_M);
-    return vec3_along(vec3_along(top, vec3_sub(bottom, top), v), footing->up, relief_height_m(footing->relief, x, y) * judging->shape->exaggeration + bulge_m);
+    const Vec3 top =
+        vec3_along(footing->corners[0], vec3_sub(footing->corners[1], footing->corners[0]), u);
+    const Vec3 bottom =
+        vec3_along(footing->corners[2], vec3_sub(footing->corners[3], footing->corners[2]), u);
+    const double bulge_m =
+        ((double)(x - r.x) * (rect_last_x(r) - x) + (double)(y - r.y) * (rect_last_y(r) - y)) *
+        footing->cell_m * footing->cell_m * (0.5 / EARTH_RADIUS_M);
+    return vec3_along(vec3_along(top, vec3_sub(bottom, top), v), footing->up,
+                      relief_height_m(footing->relief, x, y) * judging->shape->exaggeration +
+                          bulge_m);
 }
 
-static bool is_seen(const Judging *judging, const Vec3 corners[4], double error_m, double distance_m)
+static bool is_seen(const Judging *judging, const Vec3 corners[4], double error_m,
+                    double distance_m)
 {
     const double peak_m = error_m / PEAK_SHARE;
-    return (frustum_sees_hull(&judging->views[0], corners, 4, peak_m) || frustum_sees_hull(&judging->views[1], corners, 4, peak_m)) &&
-           !(judging->horizon && horizon_hides(judging->horizon, corners, peak_m + distance_m * judging->bound_slope + judging->sway_m));
+    return (frustum_sees_hull(&judging->views[0], corners, 4, peak_m) ||
+            frustum_sees_hull(&judging->views[1], corners, 4, peak_m)) &&
+           !(judging->horizon &&
+             horizon_hides(judging->horizon, corners,
+                           peak_m + distance_m * judging->bound_slope + judging->sway_m));
 }
 
 static Verdict judge_cell(void *context, const Cell *cell)
@@ -95,13 +110,18 @@ static Verdict judge_cell(void *context, const Cell *cell)
     const float detail_m = relief_error_m(judging->footing.relief, cell->level, cell->x, cell->y);
     const int32_t size = 1 << cell->level, x = cell->x, y = cell->y;
     const double size_m = size * judging->footing.cell_m;
-    const double error_m = fabs(detail_m) * judging->shape->exaggeration + size_m * size_m / (6 * EARTH_RADIUS_M);
+    const double error_m =
+        fabs(detail_m) * judging->shape->exaggeration + size_m * size_m / (6 * EARTH_RADIUS_M);
     const Vec3 corners[4] = {corner_position(judging, x, y), corner_position(judging, x + size, y),
-                             corner_position(judging, x + size, y + size), corner_position(judging, x, y + size)};
+                             corner_position(judging, x + size, y + size),
+                             corner_position(judging, x, y + size)};
     const double reach_m = vec3_length(vec3_add(corners[0], corners[2])) / 2;
-    const double distance_m = clamp(reach_m - 0.5 * size_m - error_m, 0, INFINITY), bound_m = distance_m * judging->bound_slope;
-    const bool too_coarse = cell->level > 0 && error_m > bound_m + 1e-4 && size_m + 8 * error_m > SMALLEST_SPLIT * bound_m;
-    if (too_coarse && (error_m > UNSEEN_COARSENESS * bound_m || is_seen(judging, corners, error_m, distance_m)))
+    const double distance_m = clamp(reach_m - 0.5 * size_m - error_m, 0, INFINITY),
+                 bound_m = distance_m * judging->bound_slope;
+    const bool too_coarse = cell->level > 0 && error_m > bound_m + 1e-4 &&
+                            size_m + 8 * error_m > SMALLEST_SPLIT * bound_m;
+    if (too_coarse &&
+        (error_m > UNSEEN_COARSENESS * bound_m || is_seen(judging, corners, error_m, distance_m)))
         return SPLIT;
     if (judging->horizon)
         horizon_add(judging->horizon, corners, error_m);
@@ -113,10 +133,13 @@ Quadtree refine_for_sight(const Shape *shape, const Sight *sight)
     const Grid *grid = &shape->manifest->grid;
     // A scene made in flight is on screen from about now until the camera is where it is heading.
     const Camera *cameras[2] = {&sight->now, &sight->ahead}, *camera = cameras[0];
-    Judging judging = {.shape = shape, .eye = vec3_scale(vec3_add(cameras[0]->eye, cameras[1]->eye), 0.5),
-                       .axes = {camera->right, vec3_cross(camera->axes.up, camera->right), camera->axes.up},
-                       .bound_slope = acuity_slope(camera->lens, sight->look.tolerance) * (shape->manifest->layers[LAYER_IMAGERY].present ? PHOTO_LIMIT : TINT_LIMIT),
-                       .sway_m = 0.1 * vec3_distance(cameras[0]->eye, cameras[1]->eye)};
+    Judging judging = {
+        .shape = shape,
+        .eye = vec3_scale(vec3_add(cameras[0]->eye, cameras[1]->eye), 0.5),
+        .axes = {camera->right, vec3_cross(camera->axes.up, camera->right), camera->axes.up},
+        .bound_slope = acuity_slope(camera->lens, sight->look.tolerance) *
+                       (shape->manifest->layers[LAYER_IMAGERY].present ? PHOTO_LIMIT : TINT_LIMIT),
+        .sway_m = 0.1 * vec3_distance(cameras[0]->eye, cameras[1]->eye)};
     for (int32_t i = 0; i < 2; i++) {
         const Frustum view = camera_frustum(cameras[i], sight_margin_deg(sight));
         judging.views[i].eye = on_axes(&judging, vec3_sub(view.eye, judging.eye));
@@ -126,10 +149,15 @@ Quadtree refine_for_sight(const Shape *shape, const Sight *sight)
     // Ground under the skyline can be seen through a void.
     Horizon horizon;
     horizon_clear(&horizon);
-    judging.horizon = sight->look.occlusion && !shape->manifest->layers[LAYER_HEIGHT_MASK].present ? &horizon : NULL;
+    judging.horizon = sight->look.occlusion && !shape->manifest->layers[LAYER_HEIGHT_MASK].present
+                          ? &horizon
+                          : NULL;
     double height_m;
-    const GridPoint last = grid_last(grid), below = grid_nearest(grid, grid_locate(grid, earth_locate(judging.eye, &height_m)));
+    const GridPoint last = grid_last(grid),
+                    below =
+                        grid_nearest(grid, grid_locate(grid, earth_locate(judging.eye, &height_m)));
     return quadtree_build((MeshPoint){(int32_t)last.x, (int32_t)last.y},
-                                 (Judge){.judge = judge_cell, .context = &judging, .start = {(int32_t)below.x, (int32_t)below.y}});
+                          (Judge){.judge = judge_cell,
+                                  .context = &judging,
+                                  .start = {(int32_t)below.x, (int32_t)below.y}});
 }
-

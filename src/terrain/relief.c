@@ -7,11 +7,14 @@ Relief *relief_create(const Recipe *recipe, Leaf leaf)
 {
     const int32_t size = node_span(leaf.area.level - leaf.level);
     Relief *relief = NEW(Relief, 1);
-    *relief = (Relief){.leaf = leaf, .samples = {leaf.area.x * size, leaf.area.y * size, size + 1, size + 1}, .users = 1};
+    *relief = (Relief){.leaf = leaf,
+                       .samples = {leaf.area.x * size, leaf.area.y * size, size + 1, size + 1},
+                       .users = 1};
     LayerStitcher heights;
     layer_stitcher_init(&heights, recipe, TREE_GROUND, LAYER_HEIGHT);
-    relief->hash = stitch_hash(&heights.stitcher, leaf.level, relief->samples,
-                               hash_add(stitching_hash(&recipe->sight.look.stitching), (uint64_t)leaf.level));
+    relief->hash =
+        stitch_hash(&heights.stitcher, leaf.level, relief->samples,
+                    hash_add(stitching_hash(&recipe->sight.look.stitching), (uint64_t)leaf.level));
     return relief;
 }
 
@@ -21,12 +24,15 @@ typedef struct {
 } Columns;
 
 // `corners` holds, for each column, its cell's four corner heights in row order.
-static void measure_row(const float *row, int32_t width, float corners[4][BLOCK_SIZE], const float *across, float down, Columns *columns)
+static void measure_row(const float *row, int32_t width, float corners[4][BLOCK_SIZE],
+                        const float *across, float down, Columns *columns)
 {
     for (int32_t x = 0; x < width; x++) {
-        const float u = across[x], a = corners[0][x], b = corners[1][x], c = corners[2][x], d = corners[3][x];
+        const float u = across[x], a = corners[0][x], b = corners[1][x], c = corners[2][x],
+                    d = corners[3][x];
         const float twist = a - b - c + d, miss = row[x] - (a + u * (b - a) + down * (c - a));
-        const float falling = miss - twist * min_f32(u, down), rising = miss - twist * max_f32(u + down - 1, 0);
+        const float falling = miss - twist * min_f32(u, down),
+                    rising = miss - twist * max_f32(u + down - 1, 0);
         columns->squares[0][x] += falling * falling;
         columns->squares[1][x] += rising * rising;
         columns->peaks[0][x] = max_f32(columns->peaks[0][x], falling * falling);
@@ -50,18 +56,21 @@ static float cell_error_m(const Columns *columns, int32_t left, int32_t size)
 
 static float *measure_cells(const Relief *relief, int32_t depth)
 {
-    const int32_t stride = relief->samples.width, width = stride - 1, size = 1 << depth, cells = width >> depth;
-    float *errors_m = NEW(float, cells * cells), corners[4][BLOCK_SIZE], across[BLOCK_SIZE];
+    const int32_t stride = relief->samples.width, width = stride - 1, size = 1 << depth,
+                  cells = width >> depth;
+    float *errors_m = NEW(float, cells *cells), corners[4][BLOCK_SIZE], across[BLOCK_SIZE];
     for (int32_t x = 0; x < width; x++)
         across[x] = (float)(x & (size - 1)) / (float)size;
     for (int32_t row = 0; row < cells; row++) {
         const float *top = relief->heights_m + at(0, row * size, stride);
         for (int32_t corner = 0; corner < 4; corner++)
             for (int32_t x = 0; x < width; x++)
-                corners[corner][x] = top[at((x & -size) + (corner & 1) * size, (corner >> 1) * size, stride)];
+                corners[corner][x] =
+                    top[at((x & -size) + (corner & 1) * size, (corner >> 1) * size, stride)];
         Columns columns = {0};
         for (int32_t y = 0; y < size; y++)
-            measure_row(top + at(0, y, stride), width, corners, across, (float)y / (float)size, &columns);
+            measure_row(top + at(0, y, stride), width, corners, across, (float)y / (float)size,
+                        &columns);
         for (int32_t column = 0; column < cells; column++)
             errors_m[at(column, row, cells)] = cell_error_m(&columns, column * size, size);
     }
@@ -77,15 +86,20 @@ static void account_for_voids(Relief *relief, double sample_m)
     uint8_t *kinds = NEW_ZEROED(uint8_t, width * width);
     for (int32_t i = 0; i < width * width; i++)
         for (int32_t corner = 0; corner < 4; corner++)
-            kinds[i] |= relief->solid[at(i % width + (corner & 1), i / width + (corner >> 1), stride)] >= 0 ? HAS_GROUND : HAS_VOID;
+            kinds[i] |=
+                relief->solid[at(i % width + (corner & 1), i / width + (corner >> 1), stride)] >= 0
+                    ? HAS_GROUND
+                    : HAS_VOID;
     for (int32_t depth = 1; width >> depth; depth++) {
         const int32_t cells = width >> depth;
         for (int32_t i = 0; i < cells * cells; i++) {
-            const uint8_t *finer = kinds + at(2 * (i % cells), 2 * (i / cells), 2 * cells), *below = finer + at(0, 1, 2 * cells);
+            const uint8_t *finer = kinds + at(2 * (i % cells), 2 * (i / cells), 2 * cells),
+                          *below = finer + at(0, 1, 2 * cells);
             kinds[i] = finer[0] | finer[1] | below[0] | below[1];
             float *error_m = &relief->errors_m[depth][i];
             if (kinds[i] & HAS_VOID)
-                *error_m = kinds[i] & HAS_GROUND ? fabsf(*error_m) + (float)ldexp(sample_m, depth - 2) : 0;
+                *error_m =
+                    kinds[i] & HAS_GROUND ? fabsf(*error_m) + (float)ldexp(sample_m, depth - 2) : 0;
         }
     }
     free(kinds);
@@ -142,7 +156,8 @@ bool relief_is_solid(const Relief *relief, double x, double y)
 float relief_error_m(const Relief *relief, int32_t cell_level, int32_t x, int32_t y)
 {
     const Rect r = relief->samples;
-    const int32_t depth = cell_level - relief->leaf.level, left = (x >> relief->leaf.level) - r.x, top = (y >> relief->leaf.level) - r.y;
+    const int32_t depth = cell_level - relief->leaf.level, left = (x >> relief->leaf.level) - r.x,
+                  top = (y >> relief->leaf.level) - r.y;
     if (depth > 0)
         return relief->errors_m[depth][at(left >> depth, top >> depth, (r.width - 1) >> depth)];
     // With nothing between its corners to go by, a cell folds along its more level diagonal.

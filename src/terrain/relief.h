@@ -16,8 +16,8 @@ typedef struct {
 
     float *heights_m;
     float *solid; // at least 0 where there is ground; NULL if the pack has no voids
-    // For cells 2^d samples wide, d from 1: how much of the finer levels' detail two triangles would
-    // drop, in metres. Negative if the rising diagonal drops less.
+    // For cells 2^d samples wide, d from 1: how much of the finer levels' detail two triangles
+    // would drop, in metres. Negative if the rising diagonal drops less.
     float *errors_m[RELIEF_DEPTH + 1];
 } Relief;
 

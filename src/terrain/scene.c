@@ -53,14 +53,16 @@ static void submit(Scene *scene, Relief *relief, Patch *patch)
     pool_submit(scene->crew->workers, &task->job, true);
 }
 
-uint64_t scene_choose_nodes(Store *store, const Plan *plan, const Manifest *manifest, Map nodes[TREE_COUNT])
+uint64_t scene_choose_nodes(Store *store, const Plan *plan, const Manifest *manifest,
+                            Map nodes[TREE_COUNT])
 {
     uint64_t hash = 0;
     for (int32_t tree = 0; tree < TREE_COUNT; tree++)
         map_put(&nodes[tree], node_key(node_root(manifest)));
     for (size_t i = 0; i < plan->wants.count; i++) {
         const Want *want = &plan->wants.items[i];
-        if (map_has(&nodes[want->tree], node_key(node_parent(want->node))) && store_node_state(store, want->tree, want->node) == LOAD_READY) {
+        if (map_has(&nodes[want->tree], node_key(node_parent(want->node))) &&
+            store_node_state(store, want->tree, want->node) == LOAD_READY) {
             map_put(&nodes[want->tree], node_key(want->node));
             hash += hash_add(want->tree, node_key(want->node) << 1);
         }
@@ -75,7 +77,9 @@ static void pin_blocks(Scene *scene, const Plan *plan)
         const Want *want = &plan->wants.items[w];
         BlockName names[MOST_NODE_BLOCKS];
         const bool chosen = map_has(&recipe->nodes[want->tree], node_key(want->node));
-        for (int32_t i = chosen ? node_blocks(&recipe->pack->manifest, want->tree, want->node, names) : 0; i-- > 0;) {
+        for (int32_t i =
+                 chosen ? node_blocks(&recipe->pack->manifest, want->tree, want->node, names) : 0;
+             i-- > 0;) {
             Block *block = store_pin(scene->store, names[i]);
             if (!block)
                 continue;
@@ -96,7 +100,8 @@ static void release_recipe(Scene *scene)
 
 static void add_relief(Scene *scene, Leaf leaf, const Scene *previous)
 {
-    Relief *relief = relief_create(&scene->recipe, leaf), *old = previous ? map_pointer(&previous->shape.reliefs, node_key(leaf.area)) : NULL;
+    Relief *relief = relief_create(&scene->recipe, leaf),
+           *old = previous ? map_pointer(&previous->shape.reliefs, node_key(leaf.area)) : NULL;
     if (old && old->hash == relief->hash) {
         relief_destroy(relief);
         (relief = old)->users++;
@@ -109,7 +114,8 @@ static void add_relief(Scene *scene, Leaf leaf, const Scene *previous)
 
 static void add_patch(Scene *scene, Leaf leaf, const Scene *previous)
 {
-    Patch *patch = patch_create(&scene->recipe, leaf), *old = previous ? map_pointer(&previous->shape.patches, node_key(leaf.area)) : NULL;
+    Patch *patch = patch_create(&scene->recipe, leaf),
+          *old = previous ? map_pointer(&previous->shape.patches, node_key(leaf.area)) : NULL;
     if (old && old->hash == patch->hash) {
         free(patch);
         (patch = old)->users++;
@@ -120,12 +126,17 @@ static void add_patch(Scene *scene, Leaf leaf, const Scene *previous)
     scene->bytes += patch_bytes(patch);
 }
 
-Scene *scene_begin(const Recipe *recipe, const Plan *plan, Crew *crew, Store *store, const Scene *previous, bool fade)
+Scene *scene_begin(const Recipe *recipe, const Plan *plan, Crew *crew, Store *store,
+                   const Scene *previous, bool fade)
 {
     const Manifest *manifest = &recipe->pack->manifest;
     Scene *scene = NEW(Scene, 1);
-    *scene = (Scene){.recipe = *recipe, .shape = {.manifest = manifest, .exaggeration = recipe->sight.look.exaggeration},
-                     .crew = crew, .store = store, .fades_from = fade ? previous : NULL};
+    *scene =
+        (Scene){.recipe = *recipe,
+                .shape = {.manifest = manifest, .exaggeration = recipe->sight.look.exaggeration},
+                .crew = crew,
+                .store = store,
+                .fades_from = fade ? previous : NULL};
     pin_blocks(scene, plan);
     for (int32_t tree = 0; tree < TREE_COUNT; tree++) {
         Leaves leaves = {0};
@@ -145,7 +156,8 @@ static bool awaits_upload(const Surface *surface)
 
 bool scene_has_uploads(const Scene *scene)
 {
-    return scene->painted.count || (scene->mesh == MESH_MADE && (awaits_upload(&scene->still) || awaits_upload(&scene->fading)));
+    return scene->painted.count || (scene->mesh == MESH_MADE && (awaits_upload(&scene->still) ||
+                                                                 awaits_upload(&scene->fading)));
 }
 
 static void upload_surface(Surface *surface, const Gpu *gpu)
@@ -160,7 +172,8 @@ bool scene_advance(Scene *scene, const Gpu *gpu, double deadline_s)
         scene->mesh = MESH_WAITING;
         submit(scene, NULL, NULL);
     }
-    for (bool in_time = gpu != NULL; in_time && scene_has_uploads(scene); in_time = clock_now_s() < deadline_s) {
+    for (bool in_time = gpu != NULL; in_time && scene_has_uploads(scene);
+         in_time = clock_now_s() < deadline_s) {
         if (scene->painted.count) {
             Patch *patch = scene->painted.items[--scene->painted.count];
             patch->texture = gpu->upload_patch(gpu->context, patch);
@@ -170,7 +183,8 @@ bool scene_advance(Scene *scene, const Gpu *gpu, double deadline_s)
             upload_surface(awaits_upload(&scene->fading) ? &scene->fading : &scene->still, gpu);
         }
     }
-    const bool ready = scene->mesh == MESH_MADE && scene->patches_waiting == 0 && !scene_has_uploads(scene);
+    const bool ready =
+        scene->mesh == MESH_MADE && scene->patches_waiting == 0 && !scene_has_uploads(scene);
     if (ready)
         release_recipe(scene);
     return ready;

@@ -34,13 +34,15 @@ struct Scene {
 };
 
 // The plan's nodes that have arrived, as have all their ancestors. Returns a hash of them.
-uint64_t scene_choose_nodes(Store *store, const Plan *plan, const Manifest *manifest, Map nodes[TREE_COUNT]);
+uint64_t scene_choose_nodes(Store *store, const Plan *plan, const Manifest *manifest,
+                            Map nodes[TREE_COUNT]);
 
 // Takes over the recipe's nodes, and sets the workers going. `previous` may be NULL; it must last
 // until this scene is ready and, with `fade`, has faded in.
-Scene *scene_begin(const Recipe *recipe, const Plan *plan, Crew *crew, Store *store, const Scene *previous, bool fade);
-// Moves the work on, and uploads until the deadline, but at least one thing. Returns whether the scene
-// is ready to show.
+Scene *scene_begin(const Recipe *recipe, const Plan *plan, Crew *crew, Store *store,
+                   const Scene *previous, bool fade);
+// Moves the work on, and uploads until the deadline, but at least one thing. Returns whether the
+// scene is ready to show.
 bool scene_advance(Scene *scene, const Gpu *gpu, double deadline_s);
 bool scene_has_uploads(const Scene *scene);
 // Once its fade has ended.

@@ -18,34 +18,49 @@ typedef struct {
 static Slopes find_slopes(const Recipe *recipe, int32_t level, Rect samples)
 {
     const Manifest *manifest = &recipe->pack->manifest;
-    const GridPoint middle = grid_nearest(&manifest->grid, (GridPoint){ldexp(samples.x + samples.width / 2.0, level), ldexp(samples.y + samples.height / 2.0, level)});
+    const GridPoint middle =
+        grid_nearest(&manifest->grid, (GridPoint){ldexp(samples.x + samples.width / 2.0, level),
+                                                  ldexp(samples.y + samples.height / 2.0, level)});
     const LocalAxes axes = earth_axes(earth_lat_lon(grid_up(&manifest->grid, middle)));
     Vec3 across, down;
     grid_steps(&manifest->grid, middle, &across, &down);
-    const double a = vec3_dot(across, axes.east), b = vec3_dot(across, axes.north), c = vec3_dot(down, axes.east), d = vec3_dot(down, axes.north);
-    const double scale = ldexp(manifest->height_scale * recipe->sight.look.exaggeration, -level) / (a * d - b * c);
-    return (Slopes){{(float)(d * scale), (float)(-b * scale)}, {(float)(-c * scale), (float)(a * scale)}};
+    const double a = vec3_dot(across, axes.east), b = vec3_dot(across, axes.north),
+                 c = vec3_dot(down, axes.east), d = vec3_dot(down, axes.north);
+    const double scale =
+        ldexp(manifest->height_scale * recipe->sight.look.exaggeration, -level) / (a * d - b * c);
+    return (Slopes){{(float)(d * scale), (float)(-b * scale)},
+                    {(float)(-c * scale), (float)(a * scale)}};
 }
 
 // `samples` lies within the level.
 static float *light_level(const LayerStitcher *heights, int32_t level, Rect samples)
 {
-    const Rect around = rect_grown(samples, 1), all = pyramid_level(&heights->stitcher.pyramid, level);
+    const Rect around = rect_grown(samples, 1),
+               all = pyramid_level(&heights->stitcher.pyramid, level);
     const Slopes slopes = find_slopes(heights->recipe, level, samples);
     const double *sun_deg = heights->recipe->sight.look.sun_deg;
     float sun[3];
-    vec3_store(earth_direction(&(LocalAxes){{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, sun_deg[0], sun_deg[1]), sun);
-    float *stored = stitch(&heights->stitcher, level, around), *light = NEW(float, rect_area(samples));
+    vec3_store(
+        earth_direction(&(LocalAxes){{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, sun_deg[0], sun_deg[1]),
+        sun);
+    float *stored = stitch(&heights->stitcher, level, around),
+          *light = NEW(float, rect_area(samples));
     for (int32_t y = 0; y < samples.height; y++) {
-        const float *row = stored + at(1, y + 1, around.width), *above = row - around.width, *below = row + around.width;
+        const float *row = stored + at(1, y + 1, around.width), *above = row - around.width,
+                    *below = row + around.width;
         // At the raster's edge a difference spans one sample, not two.
         const float per_row = samples.y + y == 0 || samples.y + y == all.height - 1 ? 1 : 0.5f;
         float *out = light + at(0, y, samples.width);
         for (int32_t x = 0; x < samples.width; x++) {
-            const float per_column = (samples.x + x == 0) | (samples.x + x == all.width - 1) ? 1 : 0.5f;
-            const float across = (row[x + 1] - row[x - 1]) * per_column, down = (below[x] - above[x]) * per_row;
-            const float east = slopes.east[0] * across + slopes.east[1] * down, north = slopes.north[0] * across + slopes.north[1] * down;
-            out[x] = (SUN_SHARE * max_f32(sun[2] - east * sun[0] - north * sun[1], 0) + (1 - SUN_SHARE)) / sqrtf(1 + east * east + north * north);
+            const float per_column =
+                (samples.x + x == 0) | (samples.x + x == all.width - 1) ? 1 : 0.5f;
+            const float across = (row[x + 1] - row[x - 1]) * per_column,
+                        down = (below[x] - above[x]) * per_row;
+            const float east = slopes.east[0] * across + slopes.east[1] * down,
+                        north = slopes.north[0] * across + slopes.north[1] * down;
+            out[x] = (SUN_SHARE * max_f32(sun[2] - east * sun[0] - north * sun[1], 0) +
+                      (1 - SUN_SHARE)) /
+                     sqrtf(1 + east * east + north * north);
         }
     }
     free(stored);
@@ -62,17 +77,24 @@ float *shading_light(const LayerStitcher *heights, int32_t level, Rect samples)
     const Stitcher *stitcher = &heights->stitcher;
     if (level == stitcher->pyramid.levels)
         return light_level(heights, level, samples);
-    const Rect halves = rect_spanning(samples.x / 2, samples.y / 2, rect_last_x(samples) / 2, rect_last_y(samples) / 2);
+    const Rect halves = rect_spanning(samples.x / 2, samples.y / 2, rect_last_x(samples) / 2,
+                                      rect_last_y(samples) / 2);
     float *weights = NEW(float, rect_area(halves));
     const WeightSpread spread = weights_fill(&stitcher->weighting, level, halves, weights);
-    float *light = spread == WEIGHTS_ZERO ? NEW_ZEROED(float, rect_area(samples)) : light_level(heights, level, samples);
+    float *light = spread == WEIGHTS_ZERO ? NEW_ZEROED(float, rect_area(samples))
+                                          : light_level(heights, level, samples);
     if (spread != WEIGHTS_ONE) {
-        const Rect coarse_samples = rect_overlap((Rect){halves.x, halves.y, halves.width + 1, halves.height + 1}, pyramid_level(&stitcher->pyramid, level + 1));
-        float *coarse = shading_light(heights, level + 1, coarse_samples), *smooth = NEW(float, rect_area(samples));
-        plane_resample(coarse, coarse_samples, samples.x / 2.0, samples.y / 2.0, 0.5, smooth, samples.width, samples.height);
+        const Rect coarse_samples =
+            rect_overlap((Rect){halves.x, halves.y, halves.width + 1, halves.height + 1},
+                         pyramid_level(&stitcher->pyramid, level + 1));
+        float *coarse = shading_light(heights, level + 1, coarse_samples),
+              *smooth = NEW(float, rect_area(samples));
+        plane_resample(coarse, coarse_samples, samples.x / 2.0, samples.y / 2.0, 0.5, smooth,
+                       samples.width, samples.height);
         for (int32_t y = samples.y, i = 0; y <= rect_last_y(samples); y++)
             for (int32_t x = samples.x; x <= rect_last_x(samples); x++, i++)
-                light[i] = mix_f32(light[i], smooth[i], 1 - weights[rect_index(halves, x >> 1, y >> 1)]);
+                light[i] =
+                    mix_f32(light[i], smooth[i], 1 - weights[rect_index(halves, x >> 1, y >> 1)]);
         free(coarse);
         free(smooth);
     }
@@ -80,19 +102,24 @@ float *shading_light(const LayerStitcher *heights, int32_t level, Rect samples)
     return light;
 }
 
-void shading_tint(const Manifest *manifest, const float *heights_m, const float *shares, size_t count, float *rgb)
+void shading_tint(const Manifest *manifest, const float *heights_m, const float *shares,
+                  size_t count, float *rgb)
 {
-    static const float stops[][3] = {{92, 138, 84}, {112, 150, 88}, {152, 164, 100}, {190, 176, 122}, {176, 148, 114},
-                                     {166, 154, 146}, {228, 228, 230}, {246, 248, 252}, {252, 253, 255}};
+    static const float stops[][3] = {{92, 138, 84},   {112, 150, 88},  {152, 164, 100},
+                                     {190, 176, 122}, {176, 148, 114}, {166, 154, 146},
+                                     {228, 228, 230}, {246, 248, 252}, {252, 253, 255}};
     const int32_t last = (int32_t)COUNT_OF(stops) - 1;
     // Hills get no snow: only great relief reaches the top of the scale.
-    const float low_m = (float)manifest->height_range_m[0], relief_m = (float)manifest->height_range_m[1] - low_m;
+    const float low_m = (float)manifest->height_range_m[0],
+                relief_m = (float)manifest->height_range_m[1] - low_m;
     const float span_m = clamp_f32(3400, relief_m, 1.7f * relief_m) + 1e-3f;
     const float per_metre = (float)last / span_m;
     for (size_t i = 0; i < count; i++) {
         const float place = clamp_f32((heights_m[i] - low_m) * per_metre, 0, (float)last - 1e-3f);
         const int32_t stop = (int32_t)place;
         for (size_t c = 0; c < 3; c++)
-            rgb[c * count + i] = mix_f32(rgb[c * count + i], mix_f32(stops[stop][c], stops[stop + 1][c], place - (float)stop), shares[i]);
+            rgb[c * count + i] = mix_f32(
+                rgb[c * count + i],
+                mix_f32(stops[stop][c], stops[stop + 1][c], place - (float)stop), shares[i]);
     }
 }

@@ -5,8 +5,8 @@
 
 // How much light falls on each sample of a level of the heights, from 0 to 1. The caller frees it.
 //
-// Where a level's weights fall, its light gives way to the coarser level's, interpolated. Slopes taken
-// from the tapered heights alone would show the coarser level's facets, and disagree with the
+// Where a level's weights fall, its light gives way to the coarser level's, interpolated. Slopes
+// taken from the tapered heights alone would show the coarser level's facets, and disagree with the
 // neighbour that is drawn from that level.
 float *shading_light(const LayerStitcher *heights, int32_t level, Rect samples);
 // The samples of that level which it depends on.
@@ -15,4 +15,5 @@ Rect shading_support(Rect samples);
 float shading_level_light(const Look *look);
 
 // Mixes the height tint, green valleys to white summits, into three planes of colour by `shares`.
-void shading_tint(const Manifest *manifest, const float *heights_m, const float *shares, size_t count, float *rgb);
+void shading_tint(const Manifest *manifest, const float *heights_m, const float *shares,
+                  size_t count, float *rgb);

@@ -4,18 +4,21 @@
 
 typedef struct {
     Shape *shape;
-    Map indices; // of the points, plus 1
+    Map indices;          // of the points, plus 1
     const Relief *relief; // the last one found
 } Builder;
 
 static const Relief *relief_at(const Shape *shape, const Relief *hint, int32_t x, int32_t y)
 {
-    return hint && node_holds(hint->leaf.area, 0, x, y) ? hint : leaf_covering(shape->manifest, &shape->reliefs, 7, x, y);
+    return hint && node_holds(hint->leaf.area, 0, x, y)
+               ? hint
+               : leaf_covering(shape->manifest, &shape->reliefs, 7, x, y);
 }
 
 static Vec3 position_on(const Shape *shape, const Relief *relief, GridPoint point)
 {
-    return grid_position(&shape->manifest->grid, point, relief_height_m(relief, point.x, point.y) * shape->exaggeration);
+    return grid_position(&shape->manifest->grid, point,
+                         relief_height_m(relief, point.x, point.y) * shape->exaggeration);
 }
 
 static uint32_t point_index(Builder *builder, MeshPoint place)
@@ -23,8 +26,10 @@ static uint32_t point_index(Builder *builder, MeshPoint place)
     MapValue *slot = map_put(&builder->indices, (uint64_t)place.y << 32 | (uint32_t)place.x);
     if (!slot->number) {
         Shape *shape = builder->shape;
-        const Relief *relief = builder->relief = relief_at(shape, builder->relief, place.x, place.y);
-        const GroundPoint point = {place, position_on(shape, relief, (GridPoint){place.x, place.y}), relief_is_solid(relief, place.x, place.y)};
+        const Relief *relief = builder->relief =
+            relief_at(shape, builder->relief, place.x, place.y);
+        const GroundPoint point = {place, position_on(shape, relief, (GridPoint){place.x, place.y}),
+                                   relief_is_solid(relief, place.x, place.y)};
         LIST_PUSH(shape->points, point);
         slot->number = builder->shape->points.count;
     }
@@ -35,7 +40,8 @@ static void add_cell(Builder *builder, const Cell *cell)
 {
     Shape *shape = builder->shape;
     MeshPoint triangles[MOST_CELL_TRIANGLES][3];
-    const int32_t count = quadtree_triangles(&shape->tree, cell, (Diagonal)cell->diagonal, triangles);
+    const int32_t count =
+        quadtree_triangles(&shape->tree, cell, (Diagonal)cell->diagonal, triangles);
     for (int32_t t = 0; t < count; t++) {
         GroundTriangle triangle;
         for (int32_t i = 0; i < 3; i++)
@@ -76,5 +82,6 @@ Vec3 shape_position(const Shape *shape, GridPoint point)
 double shape_height_m(const Shape *shape, GridPoint point)
 {
     const Relief *relief = relief_at(shape, NULL, (int32_t)point.x, (int32_t)point.y);
-    return relief_is_solid(relief, point.x, point.y) ? relief_height_m(relief, point.x, point.y) : NAN;
+    return relief_is_solid(relief, point.x, point.y) ? relief_height_m(relief, point.x, point.y)
+                                                     : NAN;
 }

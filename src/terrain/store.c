@@ -128,7 +128,8 @@ static const Entry *want_page(Store *store, LayerId layer, BlockId block)
 static const BlockFacts *find_facts(void *context, LayerId layer, BlockId id)
 {
     const Entry *page = want_page(context, layer, id);
-    return page->state == LOAD_READY ? &((const IndexPage *)page->data)->facts[index_slot(id)] : NULL;
+    return page->state == LOAD_READY ? &((const IndexPage *)page->data)->facts[index_slot(id)]
+                                     : NULL;
 }
 
 Catalogue store_begin_plan(Store *store)
@@ -138,7 +139,10 @@ Catalogue store_begin_plan(Store *store)
     return (Catalogue){&store->pack->manifest, find_facts, store};
 }
 
-bool store_knows_more(const Store *store) { return store->knows_more; }
+bool store_knows_more(const Store *store)
+{
+    return store->knows_more;
+}
 
 static void decode_block(Job *job, int32_t worker)
 {
@@ -147,7 +151,9 @@ static void decode_block(Job *job, int32_t worker)
     Crew *crew = entry->store->crew;
     const double start_s = clock_now_s();
     Error error;
-    if (entry->packets && !(entry->data = pack_decode(entry->store->pack, crew->kernels, entry->name.layer, entry->name.id, &entry->facts, entry->packets, &error)))
+    if (entry->packets &&
+        !(entry->data = pack_decode(entry->store->pack, crew->kernels, entry->name.layer,
+                                    entry->name.id, &entry->facts, entry->packets, &error)))
         fail_entry(entry, &error);
     free(entry->packets);
     crew_charge(crew, STAGE_DECODE, start_s);
@@ -165,8 +171,10 @@ static void read_blocks(Job *job, int32_t worker)
     (void)worker;
     const Fetch *fetch = (Fetch *)job;
     const Store *store = fetch->store;
-    const Entry *first = fetch->entries.items[0], *last = fetch->entries.items[fetch->entries.count - 1];
-    const ByteRange range = {first->facts.offset, last->facts.offset + last->facts.size - first->facts.offset};
+    const Entry *first = fetch->entries.items[0],
+                *last = fetch->entries.items[fetch->entries.count - 1];
+    const ByteRange range = {first->facts.offset,
+                             last->facts.offset + last->facts.size - first->facts.offset};
     const double start_s = clock_now_s();
     uint8_t *data = NEW(uint8_t, range.size);
     Error error;
@@ -175,7 +183,8 @@ static void read_blocks(Job *job, int32_t worker)
     for (size_t i = 0; i < fetch->entries.count; i++) {
         Entry *entry = fetch->entries.items[i];
         if (ok)
-            entry->packets = memcpy(NEW(uint8_t, entry->facts.size), data + (entry->facts.offset - range.offset), entry->facts.size);
+            entry->packets = memcpy(NEW(uint8_t, entry->facts.size),
+                                    data + (entry->facts.offset - range.offset), entry->facts.size);
         else
             fail_entry(entry, &error);
         pool_submit(store->crew->workers, &entry->job, false);
@@ -206,13 +215,17 @@ static LoadState block_state(Store *store, BlockName name, bool *unsent)
 }
 
 // The facts of the block `step` places along the row, if it is unsent and its bytes adjoin.
-static const BlockFacts *adjoining(Store *store, const Map *unsent, BlockName name, const BlockFacts *facts, int32_t step)
+static const BlockFacts *adjoining(Store *store, const Map *unsent, BlockName name,
+                                   const BlockFacts *facts, int32_t step)
 {
     name.id.x += step;
     if (name.id.x < 0 || !map_has(unsent, block_key(name.layer, name.id)))
         return NULL;
     const BlockFacts *next = find_facts(store, name.layer, name.id);
-    return (step > 0 ? facts->offset + facts->size == next->offset : next->offset + next->size == facts->offset) ? next : NULL;
+    return (step > 0 ? facts->offset + facts->size == next->offset
+                     : next->offset + next->size == facts->offset)
+               ? next
+               : NULL;
 }
 
 static void send_for(Store *store, Map *unsent, BlockName name)
@@ -223,7 +236,10 @@ static void send_for(Store *store, Map *unsent, BlockName name)
     for (int32_t side = 0; side < 2; side++) {
         const int32_t step = side ? 1 : -1;
         for (const BlockFacts *next = facts;
-             (next = adjoining(store, unsent, (BlockName){name.layer, {name.id.level, ends[side], name.id.y}}, next, step)) && bytes + next->size <= MOST_JOINED_BYTES;
+             (next = adjoining(store, unsent,
+                               (BlockName){name.layer, {name.id.level, ends[side], name.id.y}},
+                               next, step)) &&
+             bytes + next->size <= MOST_JOINED_BYTES;
              ends[side] += step)
             bytes += next->size;
     }
@@ -262,22 +278,28 @@ bool store_load(Store *store, const Plan *plan)
     for (size_t w = 0; w < plan->wants.count; w++) {
         const Want *want = &plan->wants.items[w];
         // Detail is of no use without the level above it.
-        const LoadState state = map_has(&lost[want->tree], node_key(node_parent(want->node))) ? LOAD_FAILED : store_node_state(store, want->tree, want->node);
+        const LoadState state = map_has(&lost[want->tree], node_key(node_parent(want->node)))
+                                    ? LOAD_FAILED
+                                    : store_node_state(store, want->tree, want->node);
         if (state == LOAD_FAILED)
             map_put(&lost[want->tree], node_key(want->node));
         if (state != LOAD_WAITING)
             continue;
         complete = false;
         BlockName names[MOST_NODE_BLOCKS];
-        for (int32_t i = node_blocks(&store->pack->manifest, want->tree, want->node, names) - 1; i >= 0; i--) {
+        for (int32_t i = node_blocks(&store->pack->manifest, want->tree, want->node, names) - 1;
+             i >= 0; i--) {
             bool is_unsent;
             block_state(store, names[i], &is_unsent);
-            if (is_unsent && map_put(&unsent, block_key(names[i].layer, names[i].id))->number++ == 0)
+            if (is_unsent &&
+                map_put(&unsent, block_key(names[i].layer, names[i].id))->number++ == 0)
                 LIST_PUSH(queue, names[i]);
         }
     }
-    const int32_t most_reading = store->pack->source->is_remote ? store->pack->source->useful_readers : MOST_DECODING;
-    for (size_t i = 0; i < queue.count && store->reading < most_reading && store->decoding < MOST_DECODING; i++)
+    const int32_t most_reading =
+        store->pack->source->is_remote ? store->pack->source->useful_readers : MOST_DECODING;
+    for (size_t i = 0;
+         i < queue.count && store->reading < most_reading && store->decoding < MOST_DECODING; i++)
         if (map_has(&unsent, block_key(queue.items[i].layer, queue.items[i].id)))
             send_for(store, &unsent, queue.items[i]);
     free(queue.items);
@@ -334,7 +356,10 @@ void store_trim(Store *store, size_t budget_bytes)
     free(spare.items);
 }
 
-size_t store_bytes(const Store *store) { return store->bytes; }
+size_t store_bytes(const Store *store)
+{
+    return store->bytes;
+}
 
 int32_t store_failures(const Store *store, Error *first)
 {

@@ -58,7 +58,9 @@ static Vec3 position_on(const Maker *maker, int32_t which, const Triangle *trian
     triangle_shares(triangle->places, corner, shares);
     Vec3 position = {0, 0, 0};
     for (int32_t i = 0; i < 3; i++)
-        position = vec3_along(position, vec3_sub(points[triangle->points[i]].position, maker->surface.origin), shares[i]);
+        position = vec3_along(position,
+                              vec3_sub(points[triangle->points[i]].position, maker->surface.origin),
+                              shares[i]);
     return position;
 }
 
@@ -67,7 +69,8 @@ static Shared *shared_at(Maker *maker, const Triangle *to, Corner corner)
     const int32_t own = vertex_number(to, corner);
     if (own >= 0)
         return &maker->shared.items[to->points[own]];
-    MapValue *slot = map_put(&maker->others, hash_add_real(hash_add_real(0, corner.x), corner.y) >> 1);
+    MapValue *slot =
+        map_put(&maker->others, hash_add_real(hash_add_real(0, corner.x), corner.y) >> 1);
     if (!slot->number) {
         LIST_PUSH(maker->shared, (Shared){0});
         slot->number = maker->shared.count;
@@ -77,7 +80,12 @@ static Shared *shared_at(Maker *maker, const Triangle *to, Corner corner)
 
 static void open_part(Surface *surface, const Patch *from, const Patch *to)
 {
-    const Part part = {from, to, (uint32_t)surface->indices.count, 0, {INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
+    const Part part = {from,
+                       to,
+                       (uint32_t)surface->indices.count,
+                       0,
+                       {INFINITY, INFINITY, INFINITY},
+                       {-INFINITY, -INFINITY, -INFINITY}};
     LIST_PUSH(surface->parts, part);
 }
 
@@ -120,7 +128,8 @@ static uint32_t vertex_at(Maker *maker, const Triangle triangles[2], Corner corn
     return shared->vertex = add_vertex(surface, &vertex);
 }
 
-static void add_polygon(Maker *maker, const Triangle triangles[2], const Corner *corners, int32_t count)
+static void add_polygon(Maker *maker, const Triangle triangles[2], const Corner *corners,
+                        int32_t count)
 {
     const MeshPoint last = maker->shapes[TO]->tree.last;
     uint32_t vertices[MOST_OVERLAP_CORNERS];
@@ -129,7 +138,8 @@ static void add_polygon(Maker *maker, const Triangle triangles[2], const Corner 
     add_fan(maker, vertices, count);
     for (int32_t i = 0, before = count - 1; i < count; before = i++) {
         const Corner a = corners[before], b = corners[i];
-        if (((a.x == 0 || a.x == last.x) && a.x == b.x) || ((a.y == 0 || a.y == last.y) && a.y == b.y))
+        if (((a.x == 0 || a.x == last.x) && a.x == b.x) ||
+            ((a.y == 0 || a.y == last.y) && a.y == b.y))
             LIST_PUSH(maker->rims, (Rim){{a, b}, {vertices[before], vertices[i]}});
     }
 }
@@ -137,15 +147,19 @@ static void add_polygon(Maker *maker, const Triangle triangles[2], const Corner 
 static bool is_solid(const Shape *shape, const Triangle *triangle)
 {
     const GroundPoint *points = shape->points.items;
-    return points[triangle->points[0]].solid && points[triangle->points[1]].solid && points[triangle->points[2]].solid;
+    return points[triangle->points[0]].solid && points[triangle->points[1]].solid &&
+           points[triangle->points[2]].solid;
 }
 
 // Two leaves, of which one holds the other.
 static void add_cells(Maker *maker, const Cell *const cells[2])
 {
-    const uint32_t *from = maker->shapes[FROM]->firsts + (cells[FROM] - maker->shapes[FROM]->tree.cells.items);
-    const uint32_t *to = maker->shapes[TO]->firsts + (cells[TO] - maker->shapes[TO]->tree.cells.items);
-    const bool same = cells[FROM]->level == cells[TO]->level && cells[FROM]->diagonal == cells[TO]->diagonal &&
+    const uint32_t *from =
+        maker->shapes[FROM]->firsts + (cells[FROM] - maker->shapes[FROM]->tree.cells.items);
+    const uint32_t *to =
+        maker->shapes[TO]->firsts + (cells[TO] - maker->shapes[TO]->tree.cells.items);
+    const bool same = cells[FROM]->level == cells[TO]->level &&
+                      cells[FROM]->diagonal == cells[TO]->diagonal &&
                       memcmp(cells[FROM]->edges, cells[TO]->edges, sizeof cells[TO]->edges) == 0;
     for (uint32_t t = to[0]; t < to[1]; t++) {
         Triangle pair[2] = {[TO] = triangle_of(maker->shapes[TO], t)};
@@ -154,10 +168,12 @@ static void add_cells(Maker *maker, const Cell *const cells[2])
         Corner corners[MOST_OVERLAP_CORNERS];
         for (int32_t i = 0; i < 3; i++)
             corners[i] = (Corner){pair[TO].places[i].x, pair[TO].places[i].y};
-        const uint32_t first = same ? from[0] + t - to[0] : from[0], end = same ? first + 1 : from[1];
+        const uint32_t first = same ? from[0] + t - to[0] : from[0],
+                       end = same ? first + 1 : from[1];
         for (uint32_t f = first; f < end; f++) {
             pair[FROM] = triangle_of(maker->shapes[FROM], f);
-            add_polygon(maker, pair, corners, same ? 3 : triangle_overlap(pair[FROM].places, pair[TO].places, corners));
+            add_polygon(maker, pair, corners,
+                        same ? 3 : triangle_overlap(pair[FROM].places, pair[TO].places, corners));
         }
     }
 }
@@ -168,7 +184,9 @@ static void add_outer_wall(Maker *maker)
     const Manifest *manifest = maker->shapes[TO]->manifest;
     double extent_m[2];
     grid_extent_m(&manifest->grid, extent_m);
-    const double *range_m = manifest->height_range_m, depth_m = 0.05 * (range_m[1] - range_m[0]) + 0.004 * fmin(extent_m[0], extent_m[1]);
+    const double *range_m = manifest->height_range_m,
+                 depth_m =
+                     0.05 * (range_m[1] - range_m[0]) + 0.004 * fmin(extent_m[0], extent_m[1]);
     open_part(&maker->surface, NULL, NULL);
     for (size_t r = 0; r < maker->rims.count; r++) {
         const Rim *rim = &maker->rims.items[r];
@@ -177,9 +195,11 @@ static void add_outer_wall(Maker *maker)
             const int32_t end = i == 0 || i == 3, is_foot = i >= 2;
             Vertex vertex = maker->surface.vertices.items[rim->vertices[end]];
             for (int32_t which = FROM; which <= TO && is_foot; which++) {
-                const Vec3 foot = grid_position(&manifest->grid, (GridPoint){rim->corners[end].x, rim->corners[end].y},
-                                                (range_m[0] - depth_m) * maker->shapes[which]->exaggeration);
-                vec3_store(vec3_sub(foot, maker->surface.origin), which == FROM ? vertex.from : vertex.to);
+                const Vec3 foot = grid_position(
+                    &manifest->grid, (GridPoint){rim->corners[end].x, rim->corners[end].y},
+                    (range_m[0] - depth_m) * maker->shapes[which]->exaggeration);
+                vec3_store(vec3_sub(foot, maker->surface.origin),
+                           which == FROM ? vertex.from : vertex.to);
             }
             vertex.to_uv[0] = rim->corners[0].x == rim->corners[1].x ? 0.75f : 0.25f;
             vertex.to_uv[1] = is_foot ? 0.75f : 0.25f;
@@ -194,7 +214,9 @@ static bool begin_part(Maker *maker, const Cell *cell)
 {
     const Patch *patches[2];
     for (int32_t which = FROM; which <= TO; which++)
-        if (!(patches[which] = leaf_covering(maker->shapes[which]->manifest, &maker->shapes[which]->patches, cell->level, cell->x, cell->y)))
+        if (!(patches[which] =
+                  leaf_covering(maker->shapes[which]->manifest, &maker->shapes[which]->patches,
+                                cell->level, cell->x, cell->y)))
             return false;
     open_part(&maker->surface, patches[FROM], patches[TO]);
     return true;
@@ -213,11 +235,15 @@ static void walk(Maker *maker, const Cell *const cells[2], bool in_part)
         return;
     }
     const int32_t half = 1 << (smaller->level - 1);
-    const int32_t nearest = (maker->eye.x >= smaller->x + half) + 2 * (maker->eye.y >= smaller->y + half);
+    const int32_t nearest =
+        (maker->eye.x >= smaller->x + half) + 2 * (maker->eye.y >= smaller->y + half);
     for (int32_t i = 0; i < 4; i++) {
         const Cell *next[2];
         for (int32_t which = FROM; which <= TO; which++)
-            next[which] = cells[which]->children ? &maker->shapes[which]->tree.cells.items[cells[which]->children + (i ^ nearest)] : cells[which];
+            next[which] = cells[which]->children
+                              ? &maker->shapes[which]
+                                     ->tree.cells.items[cells[which]->children + (i ^ nearest)]
+                              : cells[which];
         walk(maker, next, in_part);
     }
 }
@@ -227,8 +253,11 @@ Surface surface_make(const Shape *from, const Shape *to, const Camera *camera)
     const Grid *grid = &to->manifest->grid;
     Vec3 across, down;
     grid_steps(grid, grid_centre(grid), &across, &down);
-    Maker maker = {.shapes = {from, to}, .surface.origin = camera->eye, .eye = grid_locate(grid, camera->axes.up),
-                   .mirrored = vec3_dot(vec3_cross(across, down), grid_up(grid, grid_centre(grid))) > 0};
+    Maker maker = {.shapes = {from, to},
+                   .surface.origin = camera->eye,
+                   .eye = grid_locate(grid, camera->axes.up),
+                   .mirrored =
+                       vec3_dot(vec3_cross(across, down), grid_up(grid, grid_centre(grid))) > 0};
     maker.shared.count = maker.shared.capacity = to->points.count;
     maker.shared.items = NEW_ZEROED(Shared, maker.shared.count);
     LIST_RESERVE(maker.surface.vertices, to->points.count * 3 / 2);
@@ -245,5 +274,6 @@ void surface_drop_geometry(Surface *surface)
 {
     free(surface->vertices.items);
     free(surface->indices.items);
-    *surface = (Surface){.origin = surface->origin, .parts = surface->parts, .buffers = surface->buffers};
+    *surface =
+        (Surface){.origin = surface->origin, .parts = surface->parts, .buffers = surface->buffers};
 }

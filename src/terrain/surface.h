@@ -20,8 +20,8 @@ typedef struct {
     Vec3 origin;
     LIST(Vertex) vertices; // until uploaded
     LIST(uint32_t) indices;
-    LIST(Part) parts;      // nearest first, as are the triangles in each
-    uint32_t buffers;      // once uploaded
+    LIST(Part) parts; // nearest first, as are the triangles in each
+    uint32_t buffers; // once uploaded
 } Surface;
 
 // On a worker. The same shape twice gives a still surface.

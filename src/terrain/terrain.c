@@ -41,7 +41,8 @@ Terrain *terrain_open(const Pack *pack, const TerrainOptions *options)
     crew->kernels = kernels_select(!options->plain_c);
     crew->finished = mailbox_create(options->wake);
     crew->readers = pool_create(pack->source->useful_readers, false, crew->finished);
-    crew->workers = pool_create(options->threads ? options->threads : processor_count(), !options->settled_only, crew->finished);
+    crew->workers = pool_create(options->threads ? options->threads : processor_count(),
+                                !options->settled_only, crew->finished);
     terrain->store = store_create(pack, crew);
     return terrain;
 }
@@ -70,16 +71,20 @@ static size_t budget_bytes(const Terrain *terrain)
     if (terrain->options.memory_bytes)
         return terrain->options.memory_bytes;
     const Lens lens = terrain->sight.now.lens;
-    const double pixels = (double)lens.width * lens.height / pow(fmin(terrain->sight.look.tolerance, 1), 2);
+    const double pixels =
+        (double)lens.width * lens.height / pow(fmin(terrain->sight.look.tolerance, 1), 2);
     return (size_t)(DEFAULT_MEMORY_BYTES * clamp(pixels / DEFAULT_PIXELS, 1, 20));
 }
 
 static uint64_t hash_sight(const Camera *camera, const Look *look, bool moving)
 {
     const Pose *p = &camera->pose;
-    const double values[] = {p->place.lat_deg, p->place.lon_deg, p->altitude_m, p->heading_deg, p->pitch_deg, camera->lens.width, camera->lens.height,
-                             camera->lens.fov_deg, look->tolerance, look->exaggeration, look->sun_deg[0], look->sun_deg[1], look->unlit, look->show_levels, look->occlusion,
-                             look->force_levels, look->levels[0], look->levels[1], look->levels[2], moving};
+    const double values[] = {
+        p->place.lat_deg, p->place.lon_deg,   p->altitude_m,       p->heading_deg,
+        p->pitch_deg,     camera->lens.width, camera->lens.height, camera->lens.fov_deg,
+        look->tolerance,  look->exaggeration, look->sun_deg[0],    look->sun_deg[1],
+        look->unlit,      look->show_levels,  look->occlusion,     look->force_levels,
+        look->levels[0],  look->levels[1],    look->levels[2],     moving};
     uint64_t hash = stitching_hash(&look->stitching);
     for (size_t i = 0; i < COUNT_OF(values); i++)
         hash = hash_add_real(hash, values[i]);
@@ -97,8 +102,11 @@ static bool replan(Terrain *terrain, const Camera *camera, const Look *look, dou
         return true;
     if (moving && terrain->sight.moving && now_s < terrain->planned_s + PLAN_INTERVAL_S)
         return false;
-    const Pose ahead = moving ? motion_predict(&terrain->motion, LEAD_S, terrain->plan.windows.focus_distance_m) : camera->pose;
-    terrain->sight = (Sight){*look, *camera, camera_make(ahead, camera->lens, look->exaggeration), moving};
+    const Pose ahead =
+        moving ? motion_predict(&terrain->motion, LEAD_S, terrain->plan.windows.focus_distance_m)
+               : camera->pose;
+    terrain->sight =
+        (Sight){*look, *camera, camera_make(ahead, camera->lens, look->exaggeration), moving};
     terrain->sight_hash = hash;
     terrain->planned_s = now_s;
     const Catalogue catalogue = store_begin_plan(terrain->store);
@@ -112,21 +120,30 @@ static void begin_scene(Terrain *terrain, double now_s)
 {
     // It is timed to be ready as the present fade ends, and so to be as fresh as it can.
     const bool early = terrain->leaving && now_s + terrain->build_s < terrain->shown_s + FADE_S;
-    const bool gathering = !terrain->loaded && (terrain->options.settled_only ||
-                                                (terrain->shown && !terrain->sight.moving && now_s < terrain->begun_s + GATHER_S));
+    const bool gathering =
+        !terrain->loaded &&
+        (terrain->options.settled_only ||
+         (terrain->shown && !terrain->sight.moving && now_s < terrain->begun_s + GATHER_S));
     terrain->up_to_date = false;
     if (terrain->coming || early || gathering)
         return;
-    Recipe recipe = {.pack = terrain->pack, .kernels = terrain->crew.kernels, .sight = terrain->sight, .windows = terrain->plan.windows};
-    uint64_t hash = scene_choose_nodes(terrain->store, &terrain->plan, &terrain->pack->manifest, recipe.nodes) + terrain->sight_hash;
+    Recipe recipe = {.pack = terrain->pack,
+                     .kernels = terrain->crew.kernels,
+                     .sight = terrain->sight,
+                     .windows = terrain->plan.windows};
+    uint64_t hash =
+        scene_choose_nodes(terrain->store, &terrain->plan, &terrain->pack->manifest, recipe.nodes) +
+        terrain->sight_hash;
     const Window *window = recipe.windows.nested;
-    hash = hash_add(hash_add(hash_add(hash, (uint64_t)window->x), (uint64_t)window->y), (uint64_t)window->tile);
+    hash = hash_add(hash_add(hash_add(hash, (uint64_t)window->x), (uint64_t)window->y),
+                    (uint64_t)window->tile);
     if ((terrain->up_to_date = terrain->shown && hash == terrain->newest_hash)) {
         map_free(&recipe.nodes[TREE_GROUND]);
         map_free(&recipe.nodes[TREE_SKIN]);
         return;
     }
-    terrain->coming = scene_begin(&recipe, &terrain->plan, &terrain->crew, terrain->store, terrain->shown, !terrain->options.settled_only);
+    terrain->coming = scene_begin(&recipe, &terrain->plan, &terrain->crew, terrain->store,
+                                  terrain->shown, !terrain->options.settled_only);
     terrain->coming_is_ready = false;
     terrain->newest_hash = hash;
     terrain->begun_s = now_s;
@@ -142,8 +159,10 @@ static bool advance_scenes(Terrain *terrain, const Gpu *gpu, double now_s)
         terrain->leaving = NULL;
     }
     if (terrain->coming && !terrain->coming_is_ready) {
-        const double budget_s = terrain->shown && !terrain->options.settled_only ? UPLOAD_BUDGET_S : INFINITY;
-        if ((terrain->coming_is_ready = scene_advance(terrain->coming, gpu, clock_now_s() + budget_s)))
+        const double budget_s =
+            terrain->shown && !terrain->options.settled_only ? UPLOAD_BUDGET_S : INFINITY;
+        if ((terrain->coming_is_ready =
+                 scene_advance(terrain->coming, gpu, clock_now_s() + budget_s)))
             terrain->build_s = now_s - terrain->begun_s;
     }
     if (!terrain->coming || !terrain->coming_is_ready || terrain->leaving)
@@ -160,8 +179,11 @@ static bool advance_scenes(Terrain *terrain, const Gpu *gpu, double now_s)
 
 static bool part_in_view(const Part *part, Vec3 origin, const Frustum *frustum)
 {
-    const Vec3 low = vec3_load(part->low), high = vec3_load(part->high), half = vec3_scale(vec3_sub(high, low), 0.5);
-    const Box box = {vec3_add(origin, vec3_add(low, half)), {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, {half.x, half.y, half.z}};
+    const Vec3 low = vec3_load(part->low), high = vec3_load(part->high),
+               half = vec3_scale(vec3_sub(high, low), 0.5);
+    const Box box = {vec3_add(origin, vec3_add(low, half)),
+                     {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}},
+                     {half.x, half.y, half.z}};
     return part->index_count > 0 && box_in_view(&box, frustum, 0);
 }
 
@@ -169,8 +191,11 @@ static bool part_is_behind(const Terrain *terrain, const Part *part)
 {
     const Shape *shape = &terrain->shown->shape;
     const Rect samples = node_samples(shape->manifest, part->to->leaf.area);
-    const Relief *relief = leaf_covering(shape->manifest, &shape->reliefs, 0, samples.x + (samples.width - 1) / 2, samples.y + (samples.height - 1) / 2);
-    return plan_is_finer(&terrain->plan, TREE_SKIN, part->to->leaf) || plan_is_finer(&terrain->plan, TREE_GROUND, relief->leaf);
+    const Relief *relief =
+        leaf_covering(shape->manifest, &shape->reliefs, 0, samples.x + (samples.width - 1) / 2,
+                      samples.y + (samples.height - 1) / 2);
+    return plan_is_finer(&terrain->plan, TREE_SKIN, part->to->leaf) ||
+           plan_is_finer(&terrain->plan, TREE_GROUND, relief->leaf);
 }
 
 static void list_parts(Terrain *terrain, const Camera *camera, double now_s)
@@ -197,13 +222,15 @@ static void list_parts(Terrain *terrain, const Camera *camera, double now_s)
     frame->clearance_m = vec3_distance(camera->eye, shape_position(&scene->shape, below));
 }
 
-const Frame *terrain_update(Terrain *terrain, const Camera *camera, const Look *look, const Gpu *gpu, double now_s)
+const Frame *terrain_update(Terrain *terrain, const Camera *camera, const Look *look,
+                            const Gpu *gpu, double now_s)
 {
     double start_s = clock_now_s();
     mailbox_collect(terrain->crew.finished);
     const bool planned = replan(terrain, camera, look, now_s);
     terrain->loaded = store_load(terrain->store, &terrain->plan);
-    const size_t budget = budget_bytes(terrain), on_screen = terrain->shown ? terrain->shown->bytes * 5 / 4 : 0;
+    const size_t budget = budget_bytes(terrain),
+                 on_screen = terrain->shown ? terrain->shown->bytes * 5 / 4 : 0;
     store_trim(terrain->store, budget - min_size(budget, on_screen));
     crew_charge(&terrain->crew, STAGE_PLAN, start_s);
 
@@ -216,14 +243,16 @@ const Frame *terrain_update(Terrain *terrain, const Camera *camera, const Look *
         begin_scene(terrain, now_s);
     if (terrain->shown)
         list_parts(terrain, camera, now_s);
-    terrain->frame.settled = planned && terrain->loaded && terrain->up_to_date && !terrain->leaving && !terrain->motion.moving;
+    terrain->frame.settled = planned && terrain->loaded && terrain->up_to_date &&
+                             !terrain->leaving && !terrain->motion.moving;
     crew_charge(&terrain->crew, STAGE_PLAN, start_s);
     return &terrain->frame;
 }
 
 bool terrain_is_busy(const Terrain *terrain)
 {
-    return terrain->leaving || terrain->motion.moving || (terrain->coming && scene_has_uploads(terrain->coming));
+    return terrain->leaving || terrain->motion.moving ||
+           (terrain->coming && scene_has_uploads(terrain->coming));
 }
 
 void terrain_wait(Terrain *terrain, double timeout_s)
@@ -235,9 +264,20 @@ void terrain_wait(Terrain *terrain, double timeout_s)
 double terrain_height_m(const Terrain *terrain, GridPoint point)
 {
     const GridPoint near = grid_nearest(&terrain->pack->manifest.grid, point);
-    return terrain->shown && near.x == point.x && near.y == point.y ? shape_height_m(&terrain->shown->shape, point) : NAN;
+    return terrain->shown && near.x == point.x && near.y == point.y
+               ? shape_height_m(&terrain->shown->shape, point)
+               : NAN;
 }
 
-const Plan *terrain_plan(const Terrain *terrain) { return &terrain->plan; }
-Store *terrain_store(const Terrain *terrain) { return terrain->store; }
-Crew *terrain_crew(Terrain *terrain) { return &terrain->crew; }
+const Plan *terrain_plan(const Terrain *terrain)
+{
+    return &terrain->plan;
+}
+Store *terrain_store(const Terrain *terrain)
+{
+    return terrain->store;
+}
+Crew *terrain_crew(Terrain *terrain)
+{
+    return &terrain->crew;
+}

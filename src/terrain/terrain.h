@@ -18,8 +18,8 @@ typedef struct {
 
 // Valid until the next update.
 typedef struct {
-    const Surface *surface; // NULL until the first scene is ready
-    float fade;             // from the parts' `from` to their `to`
+    const Surface *surface;   // NULL until the first scene is ready
+    float fade;               // from the parts' `from` to their `to`
     LIST(const Part *) parts; // those in view, nearest first
     size_t triangles;
     double behind;      // the share of those parts that are coarser than planned
@@ -35,9 +35,10 @@ Terrain *terrain_open(const Pack *pack, const TerrainOptions *options);
 // `gpu` is the one that updates were given.
 void terrain_close(Terrain *terrain, const Gpu *gpu);
 
-// `gpu` may be NULL until there is one: loading starts, but nothing is shown. `now_s` times the fades,
-// and may be a simulated clock.
-const Frame *terrain_update(Terrain *terrain, const Camera *camera, const Look *look, const Gpu *gpu, double now_s);
+// `gpu` may be NULL until there is one: loading starts, but nothing is shown. `now_s` times the
+// fades, and may be a simulated clock.
+const Frame *terrain_update(Terrain *terrain, const Camera *camera, const Look *look,
+                            const Gpu *gpu, double now_s);
 // Sleeps until an update would have something to do, or the timeout.
 void terrain_wait(Terrain *terrain, double timeout_s);
 // Whether the next update has work that no worker will announce.

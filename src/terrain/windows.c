@@ -6,7 +6,8 @@ static int32_t level_for_distance(double distance_m, double cell_m)
     return floor_i32(log2(fmax(distance_m / cell_m / (16 * RANGE_SAMPLES), 1)));
 }
 
-static double ground_near(const Catalogue *catalogue, GridPoint point, int32_t level, const Look *look)
+static double ground_near(const Catalogue *catalogue, GridPoint point, int32_t level,
+                          const Look *look)
 {
     double range_m[2];
     bounds_heights(catalogue, level, (Rect){floor_i32(point.x), floor_i32(point.y), 1, 1}, range_m);
@@ -14,7 +15,8 @@ static double ground_near(const Catalogue *catalogue, GridPoint point, int32_t l
 }
 
 // Uses the index, not decoded heights, so that the focus does not depend on what has arrived.
-static void find_focus(const Catalogue *catalogue, const Camera *camera, const Look *look, Windows *windows, double *cell_m)
+static void find_focus(const Catalogue *catalogue, const Camera *camera, const Look *look,
+                       Windows *windows, double *cell_m)
 {
     const Grid *grid = &catalogue->manifest->grid;
     const GridPoint below = grid_locate(grid, camera->axes.up);
@@ -23,21 +25,29 @@ static void find_focus(const Catalogue *catalogue, const Camera *camera, const L
     grid_steps(grid, windows->focus, &across, &down);
     *cell_m = fmax(vec3_length(across), vec3_length(down));
     const double ground_m = ground_near(catalogue, windows->focus, 0, look);
-    windows->focus_distance_m = fmax(vec3_distance(camera->eye, grid_position(grid, windows->focus, ground_m)), *cell_m);
+    windows->focus_distance_m =
+        fmax(vec3_distance(camera->eye, grid_position(grid, windows->focus, ground_m)), *cell_m);
 
     const double per_x = vec3_dot(camera->forward, across) / vec3_dot(across, across);
-    const double per_y = vec3_dot(camera->forward, down) / vec3_dot(down, down), rise = vec3_dot(camera->forward, camera->axes.up);
+    const double per_y = vec3_dot(camera->forward, down) / vec3_dot(down, down),
+                 rise = vec3_dot(camera->forward, camera->axes.up);
     double last_gap_m = INFINITY;
     for (int32_t step = 0; step < 64; step++) {
         const double ratio = 1.1, distance_m = 0.25 * windows->focus_distance_m * pow(ratio, step);
-        const GridPoint point = {below.x + per_x * distance_m, below.y + per_y * distance_m}, near = grid_nearest(grid, point);
+        const GridPoint point = {below.x + per_x * distance_m, below.y + per_y * distance_m},
+                        near = grid_nearest(grid, point);
         if (near.x != point.x || near.y != point.y)
             continue;
-        const double gap_m = camera->height_m + rise * distance_m + (1 - rise * rise) * distance_m * distance_m / (2 * EARTH_RADIUS_M) -
-                             ground_near(catalogue, point, level_for_distance(distance_m, *cell_m), look);
+        const double gap_m =
+            camera->height_m + rise * distance_m +
+            (1 - rise * rise) * distance_m * distance_m / (2 * EARTH_RADIUS_M) -
+            ground_near(catalogue, point, level_for_distance(distance_m, *cell_m), look);
         if (gap_m <= 0) {
-            windows->focus_distance_m = distance_m * mix(1, 1 / ratio, gap_m / (gap_m - last_gap_m));
-            windows->focus = grid_nearest(grid, (GridPoint){below.x + per_x * windows->focus_distance_m, below.y + per_y * windows->focus_distance_m});
+            windows->focus_distance_m =
+                distance_m * mix(1, 1 / ratio, gap_m / (gap_m - last_gap_m));
+            windows->focus =
+                grid_nearest(grid, (GridPoint){below.x + per_x * windows->focus_distance_m,
+                                               below.y + per_y * windows->focus_distance_m});
             return;
         }
         last_gap_m = gap_m;
@@ -46,12 +56,14 @@ static void find_focus(const Catalogue *catalogue, const Camera *camera, const L
 
 static Rect tile_samples(const Window *window, int32_t index)
 {
-    return (Rect){window->x + index % 3 * window->tile, window->y + index / 3 * window->tile, window->tile + 1, window->tile + 1};
+    return (Rect){window->x + index % 3 * window->tile, window->y + index / 3 * window->tile,
+                  window->tile + 1, window->tile + 1};
 }
 
 // The coarsest level whose texels meet the bound at the tile's nearest point. Heights are never
 // wanted closer together than that, so it bounds them too.
-static int32_t needed_level(const Catalogue *catalogue, const Camera *camera, const Look *look, Rect samples)
+static int32_t needed_level(const Catalogue *catalogue, const Camera *camera, const Look *look,
+                            Rect samples)
 {
     const Manifest *manifest = catalogue->manifest;
     const int32_t level = ceil_i32(log2(max_i32(samples.width, samples.height))) - 7;
@@ -60,16 +72,19 @@ static int32_t needed_level(const Catalogue *catalogue, const Camera *camera, co
     for (int32_t i = 0; i < pieces.count; i++)
         distance_m = fmin(distance_m, box_distance_m(&pieces.boxes[i], camera->eye));
     const double bound_m = distance_m * acuity_slope(camera->lens, look->tolerance);
-    return clamp_i32(floor_i32(log2(bound_m / pieces.cell_m)), tree_finest_level(manifest, TREE_SKIN), node_root(manifest).level);
+    return clamp_i32(floor_i32(log2(bound_m / pieces.cell_m)),
+                     tree_finest_level(manifest, TREE_SKIN), node_root(manifest).level);
 }
 
-static void give_levels(const Catalogue *catalogue, const Camera *camera, const Look *look, Window *window)
+static void give_levels(const Catalogue *catalogue, const Camera *camera, const Look *look,
+                        Window *window)
 {
     const Rect ground = node_samples(catalogue->manifest, node_root(catalogue->manifest));
     int32_t *tiles = window->tile_levels, high = INT32_MAX, low = INT32_MIN;
     for (int32_t i = 0; i < 9; i++) {
         const Rect samples = rect_overlap(tile_samples(window, i), ground);
-        tiles[i] = rect_is_empty(samples) ? INT32_MAX : needed_level(catalogue, camera, look, samples);
+        tiles[i] =
+            rect_is_empty(samples) ? INT32_MAX : needed_level(catalogue, camera, look, samples);
         high = min_i32(high, tiles[i]);
         low = rect_is_empty(samples) ? low : max_i32(low, tiles[i]);
     }
@@ -83,7 +98,8 @@ static void give_levels(const Catalogue *catalogue, const Camera *camera, const 
 
 static bool window_holds(const Window *window, Rect samples)
 {
-    return samples.x >= window->x && samples.y >= window->y && rect_last_x(samples) <= window->x + 3 * window->tile &&
+    return samples.x >= window->x && samples.y >= window->y &&
+           rect_last_x(samples) <= window->x + 3 * window->tile &&
            rect_last_y(samples) <= window->y + 3 * window->tile;
 }
 
@@ -95,12 +111,16 @@ Windows windows_place(const Catalogue *catalogue, const Camera *camera, const Lo
     double cell_m;
     find_focus(catalogue, camera, look, &windows, &cell_m);
     const double view_width = 2 * windows.focus_distance_m * camera->tan_x / cell_m;
-    int32_t tile = 1 << (int32_t)clamp(round(log2(view_width)), max_i32(tree_finest_level(manifest, TREE_SKIN) + 5, 2), root.level + 8);
+    int32_t tile =
+        1 << (int32_t)clamp(round(log2(view_width)),
+                            max_i32(tree_finest_level(manifest, TREE_SKIN) + 5, 2), root.level + 8);
     for (bool covered = false; !covered; tile *= 2) {
         // It slides with the focus a quarter of a tile at a time.
         const int32_t step = tile / 4;
         Window *window = &windows.nested[windows.count++];
-        *window = (Window){.x = ((int32_t)lrint(windows.focus.x / step) - 6) * step, .y = ((int32_t)lrint(windows.focus.y / step) - 6) * step, .tile = tile};
+        *window = (Window){.x = ((int32_t)lrint(windows.focus.x / step) - 6) * step,
+                           .y = ((int32_t)lrint(windows.focus.y / step) - 6) * step,
+                           .tile = tile};
         give_levels(catalogue, camera, look, window);
         covered = window_holds(window, node_samples(manifest, root));
     }
@@ -128,5 +148,9 @@ TilePattern windows_pattern(const Windows *windows, const Look *look, int32_t co
 {
     const Window *window = windows->nested;
     const int32_t low = look->levels[LEVEL_L] + coarser;
-    return (TilePattern){window->x, window->y, window->tile, {look->levels[LEVEL_H] + coarser, look->levels[LEVEL_M] + coarser, low}, {low, low}};
+    return (TilePattern){window->x,
+                         window->y,
+                         window->tile,
+                         {look->levels[LEVEL_H] + coarser, look->levels[LEVEL_M] + coarser, low},
+                         {low, low}};
 }

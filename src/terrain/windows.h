@@ -27,5 +27,6 @@ int32_t windows_around(const Windows *windows, Rect samples);
 // The finest level among a window's tiles that overlap the samples.
 int32_t window_finest_level(const Window *window, Rect samples);
 
-// The innermost window with the look's forced levels, in height samples. `coarser` is added to them.
+// The innermost window with the look's forced levels, in height samples. `coarser` is added to
+// them.
 TilePattern windows_pattern(const Windows *windows, const Look *look, int32_t coarser);

@@ -6,7 +6,8 @@ static void lift(int32_t *x, const int32_t *a, const int32_t *b, size_t count, L
 {
     // Sums wrap, as the vector version's do, so that damaged data stays defined behaviour.
     for (size_t i = 0; i < count; i++) {
-        const int32_t change = (int32_t)((uint32_t)a[i] + (uint32_t)b[i] + (uint32_t)step.round) >> step.shift;
+        const int32_t change =
+            (int32_t)((uint32_t)a[i] + (uint32_t)b[i] + (uint32_t)step.round) >> step.shift;
         x[i] = (int32_t)((uint32_t)x[i] + (uint32_t)(step.sign * change));
     }
 }
@@ -31,18 +32,21 @@ static void forward_colour(int32_t *red, int32_t *green, int32_t *blue, size_t c
 
 static void lift_whole(Lane whole, size_t count, Lift step)
 {
-    const float scale = 1 / (float)(1 << step.shift), round = (float)step.round * scale, sign = (float)step.sign;
+    const float scale = 1 / (float)(1 << step.shift), round = (float)step.round * scale,
+                sign = (float)step.sign;
     for (size_t i = 0; i < count; i++)
         whole.x[i] += sign * floorf((whole.a[i] + whole.b[i]) * scale + round);
 }
 
 static void lift_weighted(Lane whole, Lane weighted, const float *weights, size_t count, Lift step)
 {
-    const float scale = 1 / (float)(1 << step.shift), round = (float)step.round * scale, sign = (float)step.sign;
+    const float scale = 1 / (float)(1 << step.shift), round = (float)step.round * scale,
+                sign = (float)step.sign;
     for (size_t i = 0; i < count; i++) {
         const float linear = (whole.a[i] + whole.b[i]) * scale, rounded = floorf(linear + round);
         whole.x[i] += sign * rounded;
-        weighted.x[i] += sign * ((weighted.a[i] + weighted.b[i]) * scale + weights[i] * (rounded - linear));
+        weighted.x[i] +=
+            sign * ((weighted.a[i] + weighted.b[i]) * scale + weights[i] * (rounded - linear));
     }
 }
 
@@ -96,7 +100,8 @@ static void halve_colour(uint8_t *out, const uint8_t *upper, const uint8_t *lowe
 {
     for (size_t i = 0; i < 4 * count; i++) {
         const size_t left = 2 * i - i % 4;
-        out[i] = (uint8_t)((upper[left] + upper[left + 4] + lower[left] + lower[left + 4] + 2) >> 2);
+        out[i] =
+            (uint8_t)((upper[left] + upper[left + 4] + lower[left] + lower[left + 4] + 2) >> 2);
     }
 }
 

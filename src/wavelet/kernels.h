@@ -12,8 +12,14 @@ typedef struct {
     int32_t sign, round, shift;
 } Lift;
 
-static inline Lift lift_prediction(int32_t sign) { return (Lift){.sign = sign, .round = 0, .shift = 1}; }
-static inline Lift lift_update(int32_t sign) { return (Lift){.sign = sign, .round = 2, .shift = 2}; }
+static inline Lift lift_prediction(int32_t sign)
+{
+    return (Lift){.sign = sign, .round = 0, .shift = 1};
+}
+static inline Lift lift_update(int32_t sign)
+{
+    return (Lift){.sign = sign, .round = 2, .shift = 2};
+}
 
 // The samples that a step changes, and their neighbours on each side.
 typedef struct {
@@ -30,8 +36,9 @@ typedef struct {
     // Red, green, blue to luma, blue difference, red difference, in place: JPEG 2000's RCT.
     void (*forward_colour)(int32_t *red, int32_t *green, int32_t *blue, size_t count);
 
-    // Reals, for stitching. The first is `lift` on whole numbers held as floats. The second does that to
-    // `whole`, and the same step unrounded to `weighted`, plus each weight's share of the rounding.
+    // Reals, for stitching. The first is `lift` on whole numbers held as floats. The second does
+    // that to `whole`, and the same step unrounded to `weighted`, plus each weight's share of the
+    // rounding.
     void (*lift_whole)(Lane whole, size_t count, Lift step);
     void (*lift_weighted)(Lane whole, Lane weighted, const float *weights, size_t count, Lift step);
     void (*merge)(float *row, const float *even, const float *odd, size_t pairs);

@@ -8,7 +8,8 @@ static void lift_columns(const Kernels *kernels, IntPlane plane, int32_t first, 
 {
     for (int32_t y = first; y < plane.height && plane.height > 1; y += 2) {
         const int32_t above = y > 0 ? y - 1 : 1, below = y + 1 < plane.height ? y + 1 : y - 1;
-        kernels->lift(plane.samples + at(0, y, plane.stride), plane.samples + at(0, above, plane.stride),
+        kernels->lift(plane.samples + at(0, y, plane.stride),
+                      plane.samples + at(0, above, plane.stride),
                       plane.samples + at(0, below, plane.stride), (size_t)plane.width, step);
     }
 }
@@ -72,6 +73,6 @@ IntPlane lifting_band(IntPlane plane, Band band)
     const int32_t width = (plane.width + 1 - high_x) / 2, height = (plane.height + 1 - high_y) / 2;
     if (width == 0 || height == 0)
         return (IntPlane){.samples = plane.samples};
-    return (IntPlane){plane.samples + at(high_x * (plane.width - width), high_y, plane.stride), width,
-                      height, 2 * plane.stride};
+    return (IntPlane){plane.samples + at(high_x * (plane.width - width), high_y, plane.stride),
+                      width, height, 2 * plane.stride};
 }

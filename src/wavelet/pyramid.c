@@ -15,7 +15,8 @@ Rect pyramid_level(const Pyramid *pyramid, int32_t level)
 Rect pyramid_blocks(const Pyramid *pyramid, int32_t level)
 {
     const Rect samples = pyramid_level(pyramid, level);
-    return (Rect){0, 0, divide_up(samples.width, BLOCK_SIZE), divide_up(samples.height, BLOCK_SIZE)};
+    return (Rect){0, 0, divide_up(samples.width, BLOCK_SIZE),
+                  divide_up(samples.height, BLOCK_SIZE)};
 }
 
 Rect pyramid_block_samples(const Pyramid *pyramid, BlockId id)
@@ -61,9 +62,12 @@ static void store_row(Block *block, ptrdiff_t start, const int32_t *row, int32_t
 Block *block_create(const IntPlane *planes, int32_t components, bool root)
 {
     const IntPlane shape = root ? planes[0] : lifting_band(planes[0], BAND_LL);
-    Block header = {.width = shape.width, .height = shape.height, .bands = root ? 1 : 3,
+    Block header = {.width = shape.width,
+                    .height = shape.height,
+                    .bands = root ? 1 : 3,
                     .narrow = fits_narrow(planes, components)};
-    header.bytes = sizeof header + (size_t)row_start(&header, components, 0, 0) * (header.narrow ? 2 : 4);
+    header.bytes =
+        sizeof header + (size_t)row_start(&header, components, 0, 0) * (header.narrow ? 2 : 4);
     Block *block = memory_zeroed(1, header.bytes);
     *block = header;
     block->coefficients = block + 1;
@@ -71,7 +75,8 @@ Block *block_create(const IntPlane *planes, int32_t components, bool root)
         for (int32_t b = 0; b < block->bands; b++) {
             const IntPlane band = root ? planes[c] : lifting_band(planes[c], (Band)(BAND_HL + b));
             for (int32_t y = 0; y < band.height; y++)
-                store_row(block, row_start(block, c, b, y), band.samples + at(0, y, band.stride), band.width);
+                store_row(block, row_start(block, c, b, y), band.samples + at(0, y, band.stride),
+                          band.width);
         }
     }
     return block;

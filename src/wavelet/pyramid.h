@@ -26,7 +26,7 @@ typedef struct {
     int32_t bands;         // 3, or 1 in the root
     bool narrow;           // int16_t rather than int32_t
     size_t bytes;
-    void *coefficients;    // by component, band, row
+    void *coefficients; // by component, band, row
 } Block;
 
 // All the samples of a level. Negative levels are interpolated, finer than the data.

@@ -15,9 +15,9 @@ typedef struct {
     float *bands[4];
 } Step;
 
-// JPEG 2000's lifting rounds, and its coefficients are only right with that rounding. Rounding tapered
-// values would cut terraces, and not rounding would leave ripples. So the whole-number inverse runs
-// alongside, and its rounding is weighted like the detail it belongs to.
+// JPEG 2000's lifting rounds, and its coefficients are only right with that rounding. Rounding
+// tapered values would cut terraces, and not rounding would leave ripples. So the whole-number
+// inverse runs alongside, and its rounding is weighted like the detail it belongs to.
 typedef struct {
     float *weighted;
     float *whole; // NULL while every weight so far is 1, and the two are the same
@@ -25,15 +25,16 @@ typedef struct {
 
 Rect stitch_support(Rect samples)
 {
-    return rect_spanning((samples.x >> 1) - 1, (samples.y >> 1) - 1, (rect_last_x(samples) >> 1) + 1,
-                         (rect_last_y(samples) >> 1) + 1);
+    return rect_spanning((samples.x >> 1) - 1, (samples.y >> 1) - 1,
+                         (rect_last_x(samples) >> 1) + 1, (rect_last_y(samples) >> 1) + 1);
 }
 
 static Rect tile_at_level(Rect tile, int32_t level)
 {
     const double scale = ldexp(1, -level);
     return rect_spanning(ceil_i32(tile.x * scale), ceil_i32(tile.y * scale),
-                         ceil_i32((tile.x + tile.width) * scale) - 1, ceil_i32((tile.y + tile.height) * scale) - 1);
+                         ceil_i32((tile.x + tile.width) * scale) - 1,
+                         ceil_i32((tile.y + tile.height) * scale) - 1);
 }
 
 static Rect domain_of(const Stitcher *stitcher, int32_t level, const Rect *tile)
@@ -48,8 +49,10 @@ static Rect band_extent(const Step *step, Band band)
 {
     const int32_t high_x = band == BAND_HL || band == BAND_HH, high_y = band >= BAND_LH;
     const Rect d = step->domain;
-    return rect_overlap(step->support, rect_spanning((d.x + 1 - high_x) >> 1, (d.y + 1 - high_y) >> 1,
-                                                     (rect_last_x(d) - high_x) >> 1, (rect_last_y(d) - high_y) >> 1));
+    return rect_overlap(step->support,
+                        rect_spanning((d.x + 1 - high_x) >> 1, (d.y + 1 - high_y) >> 1,
+                                      (rect_last_x(d) - high_x) >> 1,
+                                      (rect_last_y(d) - high_y) >> 1));
 }
 
 // The coefficient that stands in for number `n` when samples first..last are mirrored.
@@ -68,14 +71,18 @@ static void mirror_edges(const Step *step, Band band)
     if (rect_is_empty(known) || rect_area(known) == rect_area(all))
         return;
     for (int32_t x = all.x; x <= rect_last_x(all); x++) {
-        const int32_t from = clamp_i32(mirrored(x, band == BAND_HL || band == BAND_HH, d.x, rect_last_x(d)), known.x, rect_last_x(known));
+        const int32_t from =
+            clamp_i32(mirrored(x, band == BAND_HL || band == BAND_HH, d.x, rect_last_x(d)), known.x,
+                      rect_last_x(known));
         for (int32_t y = known.y; y <= rect_last_y(known) && from != x; y++)
             plane[rect_index(all, x, y)] = plane[rect_index(all, from, y)];
     }
     for (int32_t y = all.y; y <= rect_last_y(all); y++) {
-        const int32_t from = clamp_i32(mirrored(y, band >= BAND_LH, d.y, rect_last_y(d)), known.y, rect_last_y(known));
+        const int32_t from = clamp_i32(mirrored(y, band >= BAND_LH, d.y, rect_last_y(d)), known.y,
+                                       rect_last_y(known));
         if (from != y)
-            memcpy(plane + rect_index(all, all.x, y), plane + rect_index(all, all.x, from), (size_t)all.width * sizeof *plane);
+            memcpy(plane + rect_index(all, all.x, y), plane + rect_index(all, all.x, from),
+                   (size_t)all.width * sizeof *plane);
     }
 }
 
@@ -93,8 +100,9 @@ static void mosaic_band(const Step *step, int32_t component, Band band)
             const Rect part = rect_overlap(known, own);
             for (int32_t y = part.y; block && y <= rect_last_y(part); y++) {
                 const ptrdiff_t start = rect_index(step->support, part.x, y);
-                block_weigh(stitcher->kernels, block, component, (int32_t)band - BAND_HL, part.x - own.x, y - own.y,
-                            step->weights + start, (size_t)part.width, step->bands[band] + start);
+                block_weigh(stitcher->kernels, block, component, (int32_t)band - BAND_HL,
+                            part.x - own.x, y - own.y, step->weights + start, (size_t)part.width,
+                            step->bands[band] + start);
             }
         }
     }
@@ -110,10 +118,12 @@ static void lift_pair(const Step *step, const Step *whole, Band low, Band high, 
         const Lift lift = predicting ? lift_prediction(1) : lift_update(-1);
         const Band changed = predicting ? high : low, beside = predicting ? low : high;
         const int32_t start = predicting ? 0 : apart;
-        const Lane lane = {step->bands[changed] + start, step->bands[beside], step->bands[beside] + apart};
+        const Lane lane = {step->bands[changed] + start, step->bands[beside],
+                           step->bands[beside] + apart};
         if (whole)
-            kernels->lift_weighted((Lane){whole->bands[changed] + start, whole->bands[beside], whole->bands[beside] + apart}, lane,
-                                   step->weights + start, count, lift);
+            kernels->lift_weighted((Lane){whole->bands[changed] + start, whole->bands[beside],
+                                          whole->bands[beside] + apart},
+                                   lane, step->weights + start, count, lift);
         else
             kernels->lift_whole(lane, count, lift);
     }
@@ -126,13 +136,16 @@ static void interleave(const Step *step, Rect samples, float *out)
     for (int32_t y = samples.y; y <= rect_last_y(samples); y++) {
         float *const *pair = step->bands + (y & 1 ? BAND_LH : BAND_LL);
         const ptrdiff_t start = rect_index(support, support.x, y >> 1);
-        step->stitcher->kernels->merge(row, pair[0] + start, pair[1] + start, (size_t)support.width);
-        memcpy(out + rect_index(samples, samples.x, y), row + (samples.x - 2 * support.x), (size_t)samples.width * sizeof *row);
+        step->stitcher->kernels->merge(row, pair[0] + start, pair[1] + start,
+                                       (size_t)support.width);
+        memcpy(out + rect_index(samples, samples.x, y), row + (samples.x - 2 * support.x),
+               (size_t)samples.width * sizeof *row);
     }
     free(row);
 }
 
-static void replicate(const Step *step, const float *coarse, Rect coarse_rect, Rect samples, float *out)
+static void replicate(const Step *step, const float *coarse, Rect coarse_rect, Rect samples,
+                      float *out)
 {
     for (int32_t y = samples.y; y <= rect_last_y(samples); y++)
         for (int32_t x = samples.x; x <= rect_last_x(samples); x++)
@@ -143,7 +156,8 @@ static void replicate(const Step *step, const float *coarse, Rect coarse_rect, R
 static void copy_rect(const float *from, Rect from_rect, float *to, Rect to_rect)
 {
     for (int32_t y = from_rect.y; y <= rect_last_y(from_rect); y++)
-        memcpy(to + rect_index(to_rect, from_rect.x, y), from + rect_index(from_rect, from_rect.x, y),
+        memcpy(to + rect_index(to_rect, from_rect.x, y),
+               from + rect_index(from_rect, from_rect.x, y),
                (size_t)from_rect.width * sizeof *from);
 }
 
@@ -157,8 +171,8 @@ static float *read_root(const Stitcher *stitcher, Rect samples)
         ones[x] = 1;
     for (int32_t c = 0; root && c < pyramid->components; c++)
         for (int32_t y = 0; y < samples.height; y++)
-            block_weigh(stitcher->kernels, root, c, 0, samples.x, samples.y + y, ones, (size_t)samples.width,
-                        out + at(0, c * samples.height + y, samples.width));
+            block_weigh(stitcher->kernels, root, c, 0, samples.x, samples.y + y, ones,
+                        (size_t)samples.width, out + at(0, c * samples.height + y, samples.width));
     return out;
 }
 
@@ -170,10 +184,12 @@ static void allocate_planes(Step *step)
         step->bands[band] = step->weights + (band + 1) * area;
 }
 
-static void load_bands(const Step *step, int32_t component, const float *coarse, WeightSpread spread)
+static void load_bands(const Step *step, int32_t component, const float *coarse,
+                       WeightSpread spread)
 {
     const Rect coarse_rect = band_extent(step, BAND_LL);
-    copy_rect(coarse + (size_t)component * rect_area(coarse_rect), coarse_rect, step->bands[BAND_LL], step->support);
+    copy_rect(coarse + (size_t)component * rect_area(coarse_rect), coarse_rect,
+              step->bands[BAND_LL], step->support);
     mirror_edges(step, BAND_LL);
     memset(step->bands[BAND_HL], 0, 3 * rect_area(step->support) * sizeof(float));
     for (int32_t band = BAND_HL; band <= BAND_HH && spread != WEIGHTS_ZERO; band++)
@@ -182,15 +198,21 @@ static void load_bands(const Step *step, int32_t component, const float *coarse,
 
 // `samples` lies within the level, and within `tile` if there is one. The `last` level of a stitch
 // returns no whole numbers.
-static Planes invert(const Stitcher *stitcher, int32_t level, Rect samples, const Rect *tile, bool last)
+static Planes invert(const Stitcher *stitcher, int32_t level, Rect samples, const Rect *tile,
+                     bool last)
 {
     if (level == stitcher->pyramid.levels)
         return (Planes){read_root(stitcher, samples), NULL};
-    Step step = {.stitcher = stitcher, .level = level, .domain = domain_of(stitcher, level, tile), .support = stitch_support(samples)}, twin = step;
+    Step step = {.stitcher = stitcher,
+                 .level = level,
+                 .domain = domain_of(stitcher, level, tile),
+                 .support = stitch_support(samples)},
+         twin = step;
     const Rect coarse_rect = band_extent(&step, BAND_LL);
     const Planes coarse = invert(stitcher, level + 1, coarse_rect, tile, false);
     allocate_planes(&step);
-    const WeightSpread spread = weights_fill(&stitcher->weighting, level, step.support, step.weights);
+    const WeightSpread spread =
+        weights_fill(&stitcher->weighting, level, step.support, step.weights);
     const Step *whole = coarse.whole || spread != WEIGHTS_ONE ? &twin : NULL;
     WeightSpread twin_spread = WEIGHTS_ZERO;
     if (whole) {
@@ -200,11 +222,13 @@ static Planes invert(const Stitcher *stitcher, int32_t level, Rect samples, cons
     }
 
     const size_t area = rect_area(samples), components = (size_t)stitcher->pyramid.components;
-    const Planes out = {NEW(float, components * area), whole && !last ? NEW(float, components * area) : NULL};
+    const Planes out = {NEW(float, components *area),
+                        whole && !last ? NEW(float, components *area) : NULL};
     for (size_t c = 0; c < components; c++) {
         load_bands(&step, (int32_t)c, coarse.weighted, spread);
         if (whole)
-            load_bands(whole, (int32_t)c, coarse.whole ? coarse.whole : coarse.weighted, twin_spread);
+            load_bands(whole, (int32_t)c, coarse.whole ? coarse.whole : coarse.weighted,
+                       twin_spread);
         lift_pair(&step, whole, BAND_LL, BAND_HL, 1);
         lift_pair(&step, whole, BAND_LH, BAND_HH, 1);
         lift_pair(&step, whole, BAND_LL, BAND_LH, step.support.width);
@@ -213,7 +237,8 @@ static Planes invert(const Stitcher *stitcher, int32_t level, Rect samples, cons
         if (out.whole)
             interleave(&twin, samples, out.whole + c * area);
         if (stitcher->weighting.stitching.method == METHOD_REPLICATE && spread != WEIGHTS_ONE)
-            replicate(&step, coarse.weighted + c * rect_area(coarse_rect), coarse_rect, samples, out.weighted + c * area);
+            replicate(&step, coarse.weighted + c * rect_area(coarse_rect), coarse_rect, samples,
+                      out.weighted + c * area);
     }
     free(step.weights);
     free(twin.weights);
@@ -225,7 +250,7 @@ static Planes invert(const Stitcher *stitcher, int32_t level, Rect samples, cons
 static float *invert_tile_by_tile(const Stitcher *stitcher, int32_t level, Rect samples)
 {
     const size_t components = (size_t)stitcher->pyramid.components;
-    float *out = NEW(float, components * rect_area(samples));
+    float *out = NEW(float, components *rect_area(samples));
     Rect part = samples;
     for (int32_t y = samples.y; y <= rect_last_y(samples); y += part.height) {
         for (int32_t x = samples.x; x <= rect_last_x(samples); x += part.width) {
@@ -236,7 +261,8 @@ static float *invert_tile_by_tile(const Stitcher *stitcher, int32_t level, Rect 
             const bool inside = rect_area(rect_overlap(part, own)) == rect_area(part);
             float *planes = invert(stitcher, level, part, inside ? &tile : NULL, true).weighted;
             for (size_t c = 0; c < components; c++)
-                copy_rect(planes + c * rect_area(part), part, out + c * rect_area(samples), samples);
+                copy_rect(planes + c * rect_area(part), part, out + c * rect_area(samples),
+                          samples);
             free(planes);
         }
     }
@@ -251,10 +277,13 @@ float *stitch(const Stitcher *stitcher, int32_t level, Rect samples)
                         : invert(stitcher, level, inside, NULL, true).weighted;
     if (memcmp(&inside, &samples, sizeof inside) == 0)
         return planes;
-    float *padded = NEW(float, (size_t)stitcher->pyramid.components * rect_area(samples)), *out = padded;
+    float *padded = NEW(float, (size_t)stitcher->pyramid.components *rect_area(samples)),
+          *out = padded;
     for (size_t c = 0; c < (size_t)stitcher->pyramid.components; c++) {
         for (int32_t y = samples.y; y <= rect_last_y(samples); y++) {
-            const float *row = planes + c * rect_area(inside) + rect_index(inside, inside.x, clamp_i32(y, inside.y, rect_last_y(inside)));
+            const float *row =
+                planes + c * rect_area(inside) +
+                rect_index(inside, inside.x, clamp_i32(y, inside.y, rect_last_y(inside)));
             for (int32_t x = samples.x; x <= rect_last_x(samples); x++)
                 *out++ = row[clamp_i32(x - inside.x, 0, inside.width - 1)];
         }

@@ -50,7 +50,13 @@ static int32_t list_tiles(const Weighting *weighting, int32_t level, Tiles out[2
     const TileTree *tree = weighting->tree;
     int32_t count = 0;
     if (pattern)
-        out[count++] = (Tiles){weighting, pattern, level, pattern->x * scale, pattern->y * scale, pattern->tile * scale, 0};
+        out[count++] = (Tiles){weighting,
+                               pattern,
+                               level,
+                               pattern->x * scale,
+                               pattern->y * scale,
+                               pattern->tile * scale,
+                               0};
     if (tree)
         out[count++] = (Tiles){weighting, NULL, level, 0, 0, tree->size, tree->overhang * scale};
     return count;
@@ -79,22 +85,26 @@ static bool is_missing(const Tiles *tiles, int32_t x, int32_t y)
 static double taper_length(const Tiles *tiles)
 {
     const Stitching *stitching = &tiles->weighting->stitching;
-    return stitching->method == METHOD_MOSAIC ? (1 - stitching->taper[0]) * tiles->size / 2 + REACH + 1 : 0;
+    return stitching->method == METHOD_MOSAIC
+               ? (1 - stitching->taper[0]) * tiles->size / 2 + REACH + 1
+               : 0;
 }
 
 static Rect tiles_near(const Tiles *tiles, Rect coefficients)
 {
     const double margin = taper_length(tiles) + fabs(tiles->overhang);
-    return rect_spanning(floor_i32((2.0 * coefficients.x - margin - tiles->x) / tiles->size),
-                         floor_i32((2.0 * coefficients.y - margin - tiles->y) / tiles->size),
-                         floor_i32((2.0 * rect_last_x(coefficients) + 1 + margin - tiles->x) / tiles->size),
-                         floor_i32((2.0 * rect_last_y(coefficients) + 1 + margin - tiles->y) / tiles->size));
+    return rect_spanning(
+        floor_i32((2.0 * coefficients.x - margin - tiles->x) / tiles->size),
+        floor_i32((2.0 * coefficients.y - margin - tiles->y) / tiles->size),
+        floor_i32((2.0 * rect_last_x(coefficients) + 1 + margin - tiles->x) / tiles->size),
+        floor_i32((2.0 * rect_last_y(coefficients) + 1 + margin - tiles->y) / tiles->size));
 }
 
 // The coefficients whose even sample lies in the area, or within `margin` of it.
 static Rect coefficients_in(Area area, double margin, Rect coefficients)
 {
-    return rect_overlap(coefficients, rect_spanning(ceil_i32((area.left - margin) / 2), ceil_i32((area.top - margin) / 2),
+    return rect_overlap(coefficients, rect_spanning(ceil_i32((area.left - margin) / 2),
+                                                    ceil_i32((area.top - margin) / 2),
                                                     ceil_i32((area.right + margin) / 2) - 1,
                                                     ceil_i32((area.bottom + margin) / 2) - 1));
 }
@@ -116,10 +126,13 @@ static void taper_towards(const Tiles *tiles, Area area, Rect coefficients, floa
         const double down = gap_to(area.top, area.bottom, y);
         for (int32_t x = near.x; x <= rect_last_x(near); x++) {
             const double across = gap_to(area.left, area.right, x);
-            const double gap = across == 0 || down == 0 ? across + down : sqrt(across * across + down * down);
+            const double gap =
+                across == 0 || down == 0 ? across + down : sqrt(across * across + down * down);
             float *weight = out + rect_index(coefficients, x, y);
-            *weight = stitching->method != METHOD_MOSAIC || gap == 0 ? 0
-                : min_f32(*weight, weights_profile(stitching, 1 - 2 * gap / tiles->size, tiles->size / 4));
+            *weight = stitching->method != METHOD_MOSAIC || gap == 0
+                          ? 0
+                          : min_f32(*weight, weights_profile(stitching, 1 - 2 * gap / tiles->size,
+                                                             tiles->size / 4));
         }
     }
 }
@@ -154,9 +167,11 @@ static void apply_mask(const Tiles *tiles, Area area, Mask mask, Rect coefficien
     const double half = tiles->size / 2;
     const Rect inside = coefficients_in(area, 0, coefficients);
     for (int32_t y = inside.y; y <= rect_last_y(inside) && mask != MASK_NONE; y++) {
-        const float down = weights_profile(stitching, fabs(2.0 * y + 1 - area.top - half) / half, half / 2);
+        const float down =
+            weights_profile(stitching, fabs(2.0 * y + 1 - area.top - half) / half, half / 2);
         for (int32_t x = inside.x; x <= rect_last_x(inside); x++) {
-            const float across = weights_profile(stitching, fabs(2.0 * x + 1 - area.left - half) / half, half / 2);
+            const float across =
+                weights_profile(stitching, fabs(2.0 * x + 1 - area.left - half) / half, half / 2);
             const float straight = mask == MASK_HORIZONTAL ? down : across;
             float *weight = out + rect_index(coefficients, x, y);
             *weight = min_f32(*weight, mask == MASK_RADIAL ? (across + down) / 2 : straight);
@@ -166,7 +181,8 @@ static void apply_mask(const Tiles *tiles, Area area, Mask mask, Rect coefficien
 
 static bool is_masked(const Tiles *tiles)
 {
-    return tiles->weighting->stitching.method == METHOD_TILES && (tiles->pattern || !tiles->weighting->pattern);
+    return tiles->weighting->stitching.method == METHOD_TILES &&
+           (tiles->pattern || !tiles->weighting->pattern);
 }
 
 WeightSpread weights_fill(const Weighting *weighting, int32_t level, Rect coefficients, float *out)
@@ -186,7 +202,8 @@ WeightSpread weights_fill(const Weighting *weighting, int32_t level, Rect coeffi
                 if (is_missing(tiles, x, y))
                     taper_towards(tiles, tile_area(tiles, x, y), coefficients, out);
                 else if (is_masked(tiles))
-                    apply_mask(tiles, tile_area(tiles, x, y), choose_mask(tiles, x, y), coefficients, out);
+                    apply_mask(tiles, tile_area(tiles, x, y), choose_mask(tiles, x, y),
+                               coefficients, out);
             }
         }
     }
@@ -207,8 +224,11 @@ uint64_t weights_hash(const Weighting *weighting, int32_t level, Rect coefficien
                 if (!missing && !is_masked(tiles))
                     continue;
                 const Area area = tile_area(tiles, x, y);
-                hash = hash_add_real(hash_add_real(hash_add_real(hash, area.left), area.top), area.right);
-                hash = hash_add(hash, (uint64_t)(8 * level + (missing ? 4 : (int32_t)choose_mask(tiles, x, y))));
+                hash = hash_add_real(hash_add_real(hash_add_real(hash, area.left), area.top),
+                                     area.right);
+                hash =
+                    hash_add(hash, (uint64_t)(8 * level +
+                                              (missing ? 4 : (int32_t)choose_mask(tiles, x, y))));
             }
         }
     }
@@ -220,8 +240,10 @@ Rect weights_tile_at(const Weighting *weighting, int32_t level, int32_t x, int32
     Tiles tiles[2];
     if (list_tiles(weighting, level, tiles) == 0)
         return weighting->bounds;
-    const Area area = tile_area(tiles, floor_i32((x - tiles->x) / tiles->size), floor_i32((y - tiles->y) / tiles->size));
+    const Area area = tile_area(tiles, floor_i32((x - tiles->x) / tiles->size),
+                                floor_i32((y - tiles->y) / tiles->size));
     const double scale = ldexp(1, level), most = 1 << 29;
     return rect_spanning(ceil_i32(fmax(area.left * scale, 0)), ceil_i32(fmax(area.top * scale, 0)),
-                         ceil_i32(fmin(area.right * scale, most)) - 1, ceil_i32(fmin(area.bottom * scale, most)) - 1);
+                         ceil_i32(fmin(area.right * scale, most)) - 1,
+                         ceil_i32(fmin(area.bottom * scale, most)) - 1);
 }

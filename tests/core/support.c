@@ -21,7 +21,8 @@ float hills(int32_t x, int32_t y)
     double height_m = 1000;
     for (int32_t octave = 0; octave < 6; octave++) {
         const double rate = 0.006 * pow(2.1, octave);
-        height_m += 300 * pow(0.45, octave) * sin(rate * (x + 0.3 * y) + octave) * cos(rate * (y - 0.4 * x));
+        height_m += 300 * pow(0.45, octave) * sin(rate * (x + 0.3 * y) + octave) *
+                    cos(rate * (y - 0.4 * x));
     }
     return (float)round(height_m);
 }
@@ -29,7 +30,8 @@ float hills(int32_t x, int32_t y)
 float speckles(int32_t x, int32_t y, int32_t component)
 {
     const uint64_t noise = hash_add(hash_add((uint64_t)component, (uint64_t)x), (uint64_t)y << 20);
-    return (float)round(128 + 70 * sin(0.05 * x + component) * cos(0.031 * y)) + (float)(noise % 101) - 50;
+    return (float)round(128 + 70 * sin(0.05 * x + component) * cos(0.031 * y)) +
+           (float)(noise % 101) - 50;
 }
 
 static bool read_heights(void *context, Rect r, int32_t worker, float *plane, Error *error)
@@ -46,7 +48,9 @@ static bool read_colours(void *context, Rect r, int32_t worker, float *planes, E
     const Sample *sample = context;
     for (int32_t i = 0; i < 3 * r.width * r.height; i++) {
         const Rect pixel = {r.x + i % r.width, r.y + i / r.width % r.height, 1, 1};
-        planes[i] = rect_is_empty(rect_overlap(pixel, sample->occupied)) ? NAN : sample->colour_at(pixel.x, pixel.y, i / r.width / r.height);
+        planes[i] = rect_is_empty(rect_overlap(pixel, sample->occupied))
+                        ? NAN
+                        : sample->colour_at(pixel.x, pixel.y, i / r.width / r.height);
     }
     return true;
 }
@@ -66,10 +70,14 @@ static void place(Manifest *manifest, const Sample *sample)
 {
     const double cell_m = sample->cell_m ? sample->cell_m : 10, meridian_radius_m = 6335439.327;
     Grid *grid = &manifest->grid;
-    *grid = (Grid){.width = sample->width, .height = sample->height, .order = 5, .transform = {-cell_m / 2, cell_m, 0, cell_m / 2, 0, -cell_m}};
+    *grid = (Grid){.width = sample->width,
+                   .height = sample->height,
+                   .order = 5,
+                   .transform = {-cell_m / 2, cell_m, 0, cell_m / 2, 0, -cell_m}};
     for (int32_t i = 0; i < grid->order * grid->order; i++) {
         const GridPoint point = grid_lattice_point(grid, i);
-        manifest->lattice[i] = (LatLon){degrees(-point.y * cell_m / meridian_radius_m), degrees(point.x * cell_m / EARTH_RADIUS_M)};
+        manifest->lattice[i] = (LatLon){degrees(-point.y * cell_m / meridian_radius_m),
+                                        degrees(point.x * cell_m / EARTH_RADIUS_M)};
     }
     grid_fit(grid, manifest->lattice);
 }
@@ -78,15 +86,21 @@ const char *sample_write(Sample sample)
 {
     if (folders.count == 0)
         atexit(remove_folders);
-    char *folder = text_format("%s/terrawave-test-XXXXXX", getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp");
+    char *folder =
+        text_format("%s/terrawave-test-XXXXXX", getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp");
     assert_non_null(mkdtemp(folder));
     LIST_PUSH(folders, folder);
     Manifest manifest = {.shift = sample.shift, .quality = sample.quality};
     place(&manifest, &sample);
-    PackInput input = {.heights = {.width = sample.width, .height = sample.height, .read = read_heights, .context = &sample},
-                       .unit_m = 1, .threads = sample.threads ? sample.threads : 2};
+    PackInput input = {.heights = {.width = sample.width,
+                                   .height = sample.height,
+                                   .read = read_heights,
+                                   .context = &sample},
+                       .unit_m = 1,
+                       .threads = sample.threads ? sample.threads : 2};
     if (sample.colour_at) {
-        const Rect all = {0, 0, ceil_i32(ldexp(sample.width, sample.shift)), ceil_i32(ldexp(sample.height, sample.shift))};
+        const Rect all = {0, 0, ceil_i32(ldexp(sample.width, sample.shift)),
+                          ceil_i32(ldexp(sample.height, sample.shift))};
         sample.occupied = sample.occupied.width ? sample.occupied : all;
         input.imagery = (Raster){all.width, all.height, read_colours, &sample, sample.occupied};
     }
@@ -105,14 +119,21 @@ Pack *sample_open(Sample sample)
     return pack;
 }
 
-Pose pose_over(const Pack *pack, double x, double y, double altitude_m, double heading_deg, double pitch_deg)
+Pose pose_over(const Pack *pack, double x, double y, double altitude_m, double heading_deg,
+               double pitch_deg)
 {
-    return (Pose){earth_lat_lon(grid_up(&pack->manifest.grid, (GridPoint){x, y})), altitude_m, heading_deg, pitch_deg};
+    return (Pose){earth_lat_lon(grid_up(&pack->manifest.grid, (GridPoint){x, y})), altitude_m,
+                  heading_deg, pitch_deg};
 }
 
 Look plain_look(void)
 {
-    return (Look){.stitching = DEFAULT_STITCHING, .tolerance = 1, .exaggeration = 1, .sun_deg = {300, 35}, .occlusion = true, .levels = {0, 2, 3}};
+    return (Look){.stitching = DEFAULT_STITCHING,
+                  .tolerance = 1,
+                  .exaggeration = 1,
+                  .sun_deg = {300, 35},
+                  .occlusion = true,
+                  .levels = {0, 2, 3}};
 }
 
 static bool spy_manifest(Source *source, Bytes *out, Error *error)
@@ -131,7 +152,8 @@ static bool spy_read(Source *source, PackFile file, ByteRange range, uint8_t *ou
         return FAIL(error, "the link is down");
     pthread_mutex_lock(&spy->lock);
     for (uint64_t byte = range.offset; byte < range.offset + range.size; byte++) {
-        uint64_t *bits = &map_put(&spy->seen, hash_add(hash_add_text(0, file.name), byte / 64) >> 1)->number;
+        uint64_t *bits =
+            &map_put(&spy->seen, hash_add(hash_add_text(0, file.name), byte / 64) >> 1)->number;
         spy->repeats += (int32_t)(*bits >> byte % 64 & 1);
         *bits |= (uint64_t)1 << byte % 64;
     }
@@ -152,8 +174,13 @@ Pack *spy_open(const char *folder, Spy **spy)
 {
     Error error;
     *spy = NEW(Spy, 1);
-    **spy = (Spy){.source = {.read_manifest = spy_manifest, .read = spy_read, .close = spy_close, .is_remote = true, .useful_readers = 3},
-                  .inner = folder_source_open(folder, &error), .lock = PTHREAD_MUTEX_INITIALIZER};
+    **spy = (Spy){.source = {.read_manifest = spy_manifest,
+                             .read = spy_read,
+                             .close = spy_close,
+                             .is_remote = true,
+                             .useful_readers = 3},
+                  .inner = folder_source_open(folder, &error),
+                  .lock = PTHREAD_MUTEX_INITIALIZER};
     Pack *pack = pack_open_source(&(*spy)->source, "spy", &error);
     assert_non_null(pack);
     return pack;
@@ -175,8 +202,10 @@ static uint32_t keep_surface(void *context, const Surface *surface)
 {
     FakeGpu *fake = context;
     Surface *copy = copy_of(surface, sizeof *surface);
-    copy->vertices.items = copy_of(surface->vertices.items, surface->vertices.count * sizeof(Vertex));
-    copy->indices.items = copy_of(surface->indices.items, surface->indices.count * sizeof(uint32_t));
+    copy->vertices.items =
+        copy_of(surface->vertices.items, surface->vertices.count * sizeof(Vertex));
+    copy->indices.items =
+        copy_of(surface->indices.items, surface->indices.count * sizeof(uint32_t));
     map_put(&fake->surfaces, ++fake->next)->pointer = copy;
     return fake->next;
 }
@@ -225,7 +254,8 @@ const uint8_t *fake_pixels(const FakeGpu *fake, const Patch *patch)
     return pixels;
 }
 
-const Frame *settle(Terrain *terrain, const Camera *camera, const Look *look, const Gpu *gpu, double *now_s)
+const Frame *settle(Terrain *terrain, const Camera *camera, const Look *look, const Gpu *gpu,
+                    double *now_s)
 {
     for (;;) {
         const Frame *frame = terrain_update(terrain, camera, look, gpu, *now_s += 1.0 / 60);

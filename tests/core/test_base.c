@@ -45,17 +45,19 @@ typedef struct {
 
 static bool parse(const char *line, Parsed *parsed, Error *error)
 {
-    static const Option table[] = {{"--size", OPTION_WHOLE, offsetof(Parsed, size), "WxH", "", 1, 100},
-                                   {"--place", OPTION_REAL, offsetof(Parsed, place), "A,B", "", 0, 0},
-                                   {"--method", OPTION_CHOICE, offsetof(Parsed, choice), "none|1|2", "", 0, 0},
-                                   {"--imagery", OPTION_WORDS, offsetof(Parsed, files), "FILE...", "", 0, 0},
-                                   {0}};
+    static const Option table[] = {
+        {"--size", OPTION_WHOLE, offsetof(Parsed, size), "WxH", "", 1, 100},
+        {"--place", OPTION_REAL, offsetof(Parsed, place), "A,B", "", 0, 0},
+        {"--method", OPTION_CHOICE, offsetof(Parsed, choice), "none|1|2", "", 0, 0},
+        {"--imagery", OPTION_WORDS, offsetof(Parsed, files), "FILE...", "", 0, 0},
+        {0}};
     char *copy = text_format("%s", line), *rest = copy, *words[16] = {0};
     for (int i = 0; rest; i++)
         words[i] = strsep(&rest, " ");
     Words operands = {0};
     *parsed = (Parsed){0};
-    const bool ok = options_parse((OptionGroup[]){{"", table, parsed, NULL}, {0}}, words, &operands, error);
+    const bool ok =
+        options_parse((OptionGroup[]){{"", table, parsed, NULL}, {0}}, words, &operands, error);
     free(operands.items);
     free(parsed->files.items);
     free(copy);
@@ -70,9 +72,15 @@ static void options_parse_values_and_name_mistakes(void **state)
     assert_true(parse("--imagery a b --place -1.5,2e3 --size=64x32 --method 2", &parsed, &error));
     assert_true(parsed.files.count == 2 && parsed.place[0] == -1.5 && parsed.place[1] == 2000);
     assert_true(parsed.size[0] == 64 && parsed.size[1] == 32 && parsed.choice == 2);
-    const char *const mistakes[][2] = {{"--szie 1x1", "did you mean --size"}, {"--size 0x10", "from 1 to 100"}, {"--size 1.5x2", "whole"},
-                                       {"--place 1", "A,B"}, {"--place nan,1", "A,B"}, {"--place 1,2,3", "A,B"},
-                                       {"--method 3", "none|1|2"}, {"--size", "needs a value"}, {"--size --method 1", "needs a value"}};
+    const char *const mistakes[][2] = {{"--szie 1x1", "did you mean --size"},
+                                       {"--size 0x10", "from 1 to 100"},
+                                       {"--size 1.5x2", "whole"},
+                                       {"--place 1", "A,B"},
+                                       {"--place nan,1", "A,B"},
+                                       {"--place 1,2,3", "A,B"},
+                                       {"--method 3", "none|1|2"},
+                                       {"--size", "needs a value"},
+                                       {"--size --method 1", "needs a value"}};
     for (size_t i = 0; i < COUNT_OF(mistakes); i++) {
         assert_false(parse(mistakes[i][0], &parsed, &error));
         assert_int_equal(error.status, STATUS_USAGE);
@@ -86,7 +94,10 @@ static void text_decodes_to_plain_utf8(void **state)
     const struct {
         const char *bytes;
         size_t size;
-    } forms[] = {{"a\xc3\xa9\nb", 5}, {"\xef\xbb\xbf\x61\xc3\xa9\r\nb", 9}, {"\xff\xfe\x61\0\xe9\0\r\0b\0", 10}, {"\0a\0\xe9\0\n\0b", 8}};
+    } forms[] = {{"a\xc3\xa9\nb", 5},
+                 {"\xef\xbb\xbf\x61\xc3\xa9\r\nb", 9},
+                 {"\xff\xfe\x61\0\xe9\0\r\0b\0", 10},
+                 {"\0a\0\xe9\0\n\0b", 8}};
     for (size_t i = 0; i < COUNT_OF(forms); i++) {
         char *text = text_decode((const uint8_t *)forms[i].bytes, forms[i].size);
         assert_string_equal(text, "a\xc3\xa9\nb");
@@ -105,7 +116,10 @@ static void errors_stay_on_one_line(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(map_agrees_with_an_array), cmocka_unit_test(parallel_for_does_each_index_once),
-        cmocka_unit_test(options_parse_values_and_name_mistakes), cmocka_unit_test(text_decodes_to_plain_utf8), cmocka_unit_test(errors_stay_on_one_line)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(map_agrees_with_an_array),
+                                       cmocka_unit_test(parallel_for_does_each_index_once),
+                                       cmocka_unit_test(options_parse_values_and_name_mistakes),
+                                       cmocka_unit_test(text_decodes_to_plain_utf8),
+                                       cmocka_unit_test(errors_stay_on_one_line)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

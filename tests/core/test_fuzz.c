@@ -1,5 +1,5 @@
-// A short, seeded run of every fuzz target: each prefix of a valid input, then random changes to it.
-// Under the sanitizers, any stray read or overflow fails the test.
+// A short, seeded run of every fuzz target: each prefix of a valid input, then random changes to
+// it. Under the sanitizers, any stray read or overflow fails the test.
 #include "core/support.h"
 
 #include "fuzz/targets.h"
@@ -27,7 +27,8 @@ static void parsers_survive_damaged_input(void **state)
             bytes_append(&changed, seed.items, seed.count);
             for (int32_t edits = 1 + random_below(&random, 4); edits > 0; edits--)
                 changed.items[random_below(&random, (int32_t)seed.count)] =
-                    run % 2 ? (uint8_t)random_below(&random, 256) : (uint8_t)"09-e,. \n\""[random_below(&random, 9)];
+                    run % 2 ? (uint8_t)random_below(&random, 256)
+                            : (uint8_t) "09-e,. \n\""[random_below(&random, 9)];
             refused += !run_copy(target, changed.items, changed.count);
             free(changed.items);
         }

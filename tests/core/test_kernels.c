@@ -16,9 +16,11 @@ static void fill(Data *data, uint64_t *seed)
     const int32_t range = 1 << random_below(seed, 22);
     for (int i = 0; i < ROOM; i++) {
         for (int p = 0; p < 4; p++) {
-            const int32_t value = random_next(seed) < 0.2 ? extremes[random_below(seed, 7)] : random_below(seed, 2 * range) - range;
+            const int32_t value = random_next(seed) < 0.2 ? extremes[random_below(seed, 7)]
+                                                          : random_below(seed, 2 * range) - range;
             data->whole[p % 3][i] = value;
-            data->real[p][i] = (float)value + (random_next(seed) < 0.3 ? (float)random_next(seed) : 0);
+            data->real[p][i] =
+                (float)value + (random_next(seed) < 0.3 ? (float)random_next(seed) : 0);
             data->bytes[i % 3][4 * i + p] = (uint8_t)value;
         }
         data->weights[i] = clamp_f32(3 * (float)random_next(seed) - 1, 0, 1);
@@ -31,18 +33,43 @@ static void run_kernel(const Kernels *k, int which, Data *d, int skew, size_t n)
     int32_t *x = d->whole[0] + skew, *y = d->whole[1], *z = d->whole[2] + 1;
     float *a = d->real[0] + skew, *b = d->real[1], *c = d->real[2] + 1;
     switch (which) {
-    case 0: k->lift(x, y, z, n, (Lift){-1, 0, 1}); break;
-    case 1: k->lift(x, y, z, n, (Lift){1, 2, 2}); break;
-    case 2: k->split(x, y, z, n); break;
-    case 3: k->forward_colour(x, y, z, n); break;
-    case 4: k->lift_whole((Lane){a, b, c}, n, n % 2 ? lift_update(-1) : lift_prediction(1)); break;
-    case 5: k->lift_weighted((Lane){a, b, c}, (Lane){d->real[3], c, b}, d->weights, n, n % 2 ? lift_update(-1) : lift_prediction(1)); break;
-    case 6: k->merge(a, b, c, n); break;
-    case 7: k->weigh_narrow(a, d->narrow + skew, d->weights, n); break;
-    case 8: k->weigh_wide(a, x, d->weights, n); break;
-    case 9: k->inverse_colour(a, b, c, n); break;
-    case 10: k->pack_colour(d->bytes[0] + skew, a, b, c, d->weights, n); break;
-    default: k->halve_colour(d->bytes[0] + skew, d->bytes[1], d->bytes[2] + 4, n); break;
+    case 0:
+        k->lift(x, y, z, n, (Lift){-1, 0, 1});
+        break;
+    case 1:
+        k->lift(x, y, z, n, (Lift){1, 2, 2});
+        break;
+    case 2:
+        k->split(x, y, z, n);
+        break;
+    case 3:
+        k->forward_colour(x, y, z, n);
+        break;
+    case 4:
+        k->lift_whole((Lane){a, b, c}, n, n % 2 ? lift_update(-1) : lift_prediction(1));
+        break;
+    case 5:
+        k->lift_weighted((Lane){a, b, c}, (Lane){d->real[3], c, b}, d->weights, n,
+                         n % 2 ? lift_update(-1) : lift_prediction(1));
+        break;
+    case 6:
+        k->merge(a, b, c, n);
+        break;
+    case 7:
+        k->weigh_narrow(a, d->narrow + skew, d->weights, n);
+        break;
+    case 8:
+        k->weigh_wide(a, x, d->weights, n);
+        break;
+    case 9:
+        k->inverse_colour(a, b, c, n);
+        break;
+    case 10:
+        k->pack_colour(d->bytes[0] + skew, a, b, c, d->weights, n);
+        break;
+    default:
+        k->halve_colour(d->bytes[0] + skew, d->bytes[1], d->bytes[2] + 4, n);
+        break;
     }
 }
 
@@ -83,6 +110,7 @@ static void colours_come_back_exactly(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(vector_kernels_give_the_same_bits), cmocka_unit_test(colours_come_back_exactly)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(vector_kernels_give_the_same_bits),
+                                       cmocka_unit_test(colours_come_back_exactly)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -6,7 +6,9 @@
 
 static float *read_layer(const Pack *pack, LayerId layer, Error *error)
 {
-    return region_read_masked(pack, layer, 0, pyramid_level(&pack->manifest.layers[layer].pyramid, 0), &(RegionOptions){kernels_select(true), 2, NULL}, error);
+    return region_read_masked(pack, layer, 0,
+                              pyramid_level(&pack->manifest.layers[layer].pyramid, 0),
+                              &(RegionOptions){kernels_select(true), 2, NULL}, error);
 }
 
 static void assert_holds(const Pack *pack, Sample sample)
@@ -21,14 +23,16 @@ static void assert_holds(const Pack *pack, Sample sample)
     free(heights);
     if (!sample.colour_at)
         return;
-    const Rect all = pyramid_level(&pack->manifest.layers[LAYER_IMAGERY].pyramid, 0), occupied = sample.occupied.width ? sample.occupied : all;
+    const Rect all = pyramid_level(&pack->manifest.layers[LAYER_IMAGERY].pyramid, 0),
+               occupied = sample.occupied.width ? sample.occupied : all;
     float *rgb = read_layer(pack, LAYER_IMAGERY, &error);
     assert_non_null(rgb);
     for (int32_t i = 0; i < all.width * all.height; i++) {
         const Rect pixel = {i % all.width, i / all.width, 1, 1};
         assert_int_equal(isnan(rgb[i]) != 0, rect_is_empty(rect_overlap(pixel, occupied)));
         for (int32_t c = 0; c < 3 && !isnan(rgb[i]); c++)
-            assert_true(floorf(rgb[at(i, c, all.width * all.height)] + 0.5f) == sample.colour_at(pixel.x, pixel.y, c));
+            assert_true(floorf(rgb[at(i, c, all.width * all.height)] + 0.5f) ==
+                        sample.colour_at(pixel.x, pixel.y, c));
     }
     free(rgb);
 }
@@ -41,36 +45,55 @@ static void round_trip(Sample sample)
 }
 
 // The patterns that make the largest coefficients.
-static float worst_heights(int32_t x, int32_t y) { return hash_add((uint64_t)x >> y % 3, (uint64_t)y << 20) % 2 ? 524000 : -524000; }
-static float worst_colours(int32_t x, int32_t y, int32_t c) { return (x / (1 + y / 40 % 4) + y + c) % 2 ? 255 : 0; }
+static float worst_heights(int32_t x, int32_t y)
+{
+    return hash_add((uint64_t)x >> y % 3, (uint64_t)y << 20) % 2 ? 524000 : -524000;
+}
+static float worst_colours(int32_t x, int32_t y, int32_t c)
+{
+    return (x / (1 + y / 40 % 4) + y + c) % 2 ? 255 : 0;
+}
 
 static void lossless_packs_give_back_every_sample(void **state)
 {
     (void)state;
     const int32_t sizes[][2] = {{1, 1}, {2, 3}, {257, 513}, {256, 256}, {1, 600}, {515, 2}};
     for (size_t i = 0; i < COUNT_OF(sizes); i++)
-        round_trip((Sample){.width = sizes[i][0], .height = sizes[i][1], .height_at = hills, .colour_at = speckles});
-    round_trip((Sample){.width = 300, .height = 270, .height_at = worst_heights, .colour_at = worst_colours});
+        round_trip((Sample){.width = sizes[i][0],
+                            .height = sizes[i][1],
+                            .height_at = hills,
+                            .colour_at = speckles});
+    round_trip((Sample){
+        .width = 300, .height = 270, .height_at = worst_heights, .colour_at = worst_colours});
     for (uint64_t seed = 0, i = 0; i < 8; i++)
-        round_trip((Sample){.width = 1 + random_below(&seed, 160), .height = 1 + random_below(&seed, 160), .shift = random_below(&seed, 5) - 2,
-                            .height_at = hills, .colour_at = speckles});
+        round_trip((Sample){.width = 1 + random_below(&seed, 160),
+                            .height = 1 + random_below(&seed, 160),
+                            .shift = random_below(&seed, 5) - 2,
+                            .height_at = hills,
+                            .colour_at = speckles});
 }
 
-static float holed(int32_t x, int32_t y) { return hypot(x - 30, y - 22) < 9 || (x > 250 && y > 100) ? NAN : hills(x, y); }
+static float holed(int32_t x, int32_t y)
+{
+    return hypot(x - 30, y - 22) < 9 || (x > 250 && y > 100) ? NAN : hills(x, y);
+}
 
 static void voids_are_kept_and_raise_no_spike_at_any_level(void **state)
 {
     (void)state;
     const Sample sample = {.width = 600, .height = 560, .height_at = holed};
-    Pack *pack = sample_open(sample), *whole = sample_open((Sample){.width = 600, .height = 560, .height_at = hills});
+    Pack *pack = sample_open(sample),
+         *whole = sample_open((Sample){.width = 600, .height = 560, .height_at = hills});
     assert_holds(pack, sample);
     for (int32_t level = 1; level <= 4; level++) {
         const Rect all = pyramid_level(&pack->manifest.layers[LAYER_HEIGHT].pyramid, level);
         const RegionOptions options = {kernels_select(true), 2, NULL};
         Error error;
-        float *with = region_read_masked(pack, LAYER_HEIGHT, level, all, &options, &error), *without = region_read(whole, LAYER_HEIGHT, level, all, &options, &error);
+        float *with = region_read_masked(pack, LAYER_HEIGHT, level, all, &options, &error),
+              *without = region_read(whole, LAYER_HEIGHT, level, all, &options, &error);
         for (size_t i = 0; i < rect_area(all); i++)
-            assert_at_most(isnan(with[i]) ? 0 : fabsf(with[i] - without[i]), 4 << level); // ground rises 4 m a sample
+            assert_at_most(isnan(with[i]) ? 0 : fabsf(with[i] - without[i]),
+                           4 << level); // ground rises 4 m a sample
         free(with);
         free(without);
     }
@@ -81,8 +104,18 @@ static void voids_are_kept_and_raise_no_spike_at_any_level(void **state)
 static void ground_with_no_imagery_costs_next_to_nothing(void **state)
 {
     (void)state;
-    round_trip((Sample){.width = 300, .height = 280, .shift = 2, .height_at = hills, .colour_at = speckles, .occupied = {512, 250, 270, 262}});
-    Pack *sparse = sample_open((Sample){.width = 256, .height = 256, .shift = 6, .height_at = hills, .colour_at = speckles, .occupied = {5000, 9000, 100, 100}});
+    round_trip((Sample){.width = 300,
+                        .height = 280,
+                        .shift = 2,
+                        .height_at = hills,
+                        .colour_at = speckles,
+                        .occupied = {512, 250, 270, 262}});
+    Pack *sparse = sample_open((Sample){.width = 256,
+                                        .height = 256,
+                                        .shift = 6,
+                                        .height_at = hills,
+                                        .colour_at = speckles,
+                                        .occupied = {5000, 9000, 100, 100}});
     assert_at_most(sparse->manifest.layers[LAYER_IMAGERY].bytes, 150000); // of 16384x16384 pixels
     pack_close(sparse);
 }
@@ -90,7 +123,13 @@ static void ground_with_no_imagery_costs_next_to_nothing(void **state)
 static void files_do_not_depend_on_the_number_of_threads(void **state)
 {
     (void)state;
-    Sample sample = {.width = 300, .height = 300, .shift = 1, .quality = 70, .threads = 1, .height_at = holed, .colour_at = speckles};
+    Sample sample = {.width = 300,
+                     .height = 300,
+                     .shift = 1,
+                     .quality = 70,
+                     .threads = 1,
+                     .height_at = holed,
+                     .colour_at = speckles};
     Pack *one = sample_open(sample);
     sample.threads = 5;
     Pack *five = sample_open(sample);
@@ -114,7 +153,8 @@ static void the_index_bounds_the_ground_tightly(void **state)
     Pack *pack = sample_open((Sample){.width = 2400, .height = 300, .height_at = hills});
     for (uint64_t seed = 0, i = 0; i < 200; i++) {
         const int32_t level = (int32_t)(i % 5);
-        const Rect r = {random_below(&seed, 2300), random_below(&seed, 250), 1 + random_below(&seed, 100), 1 + random_below(&seed, 50)};
+        const Rect r = {random_below(&seed, 2300), random_below(&seed, 250),
+                        1 + random_below(&seed, 100), 1 + random_below(&seed, 50)};
         double range_m[2], low = INFINITY, high = -INFINITY;
         bounds_heights(&(Catalogue){&pack->manifest, read_facts, pack}, level, r, range_m);
         for (int32_t s = 0; s < r.width * r.height; s++) {
@@ -127,7 +167,12 @@ static void the_index_bounds_the_ground_tightly(void **state)
     pack_close(pack);
 }
 
-static const Sample small = {.width = 61, .height = 47, .shift = 1, .height_at = holed, .colour_at = speckles, .occupied = {3, 0, 110, 94}};
+static const Sample small = {.width = 61,
+                             .height = 47,
+                             .shift = 1,
+                             .height_at = holed,
+                             .colour_at = speckles,
+                             .occupied = {3, 0, 110, 94}};
 
 // Whatever byte is changed, or wherever a file is cut, the result is an error or the right ground.
 static void damage_is_never_silent(void **state)
@@ -136,7 +181,10 @@ static void damage_is_never_silent(void **state)
     const char *folder = sample_write(small);
     int32_t noticed = 0;
     for (uint64_t seed = 0, i = 0; i < 450; i++) {
-        char *path = text_format("%s/%s", folder, i % 9 == 8 ? MANIFEST_FILE : (i % 9 % 2 ? layer_file : layer_index_file)((LayerId)(i % 9 / 2)));
+        char *path = text_format(
+            "%s/%s", folder,
+            i % 9 == 8 ? MANIFEST_FILE
+                       : (i % 9 % 2 ? layer_file : layer_index_file)((LayerId)(i % 9 / 2)));
         Bytes bytes = {0};
         Error error = {0};
         assert_true(file_read(path, 1 << 20, &bytes, &error));
@@ -176,15 +224,21 @@ static void format_version_1_still_opens_whole(void **state)
     Pack *pack = pack_open(FIXTURES "/format-1", &error);
     assert_non_null(pack);
     assert_holds(pack, small);
-    assert_near(earth_lat_lon(grid_up(&pack->manifest.grid, (GridPoint){60, 0})).lon_deg, degrees(600 / EARTH_RADIUS_M), 1e-9);
+    assert_near(earth_lat_lon(grid_up(&pack->manifest.grid, (GridPoint){60, 0})).lon_deg,
+                degrees(600 / EARTH_RADIUS_M), 1e-9);
     pack_close(pack);
 }
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(lossless_packs_give_back_every_sample), cmocka_unit_test(voids_are_kept_and_raise_no_spike_at_any_level),
-        cmocka_unit_test(ground_with_no_imagery_costs_next_to_nothing), cmocka_unit_test(files_do_not_depend_on_the_number_of_threads),
-        cmocka_unit_test(the_index_bounds_the_ground_tightly), cmocka_unit_test(damage_is_never_silent), cmocka_unit_test(a_newer_format_is_refused_by_name),
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(lossless_packs_give_back_every_sample),
+        cmocka_unit_test(voids_are_kept_and_raise_no_spike_at_any_level),
+        cmocka_unit_test(ground_with_no_imagery_costs_next_to_nothing),
+        cmocka_unit_test(files_do_not_depend_on_the_number_of_threads),
+        cmocka_unit_test(the_index_bounds_the_ground_tightly),
+        cmocka_unit_test(damage_is_never_silent),
+        cmocka_unit_test(a_newer_format_is_refused_by_name),
         cmocka_unit_test(format_version_1_still_opens_whole)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -6,17 +6,22 @@
 static float *read_with(const Pack *pack, const Weighting *weighting, int32_t level, Rect samples)
 {
     Error error;
-    float *plane = region_read(pack, LAYER_HEIGHT, level, samples, &(RegionOptions){kernels_select(true), 1, weighting}, &error);
+    float *plane = region_read(pack, LAYER_HEIGHT, level, samples,
+                               &(RegionOptions){kernels_select(true), 1, weighting}, &error);
     assert_non_null(plane);
     return plane;
 }
 
-static float rough(int32_t x, int32_t y) { return hills(x, y) + speckles(x, y, 0); }
+static float rough(int32_t x, int32_t y)
+{
+    return hills(x, y) + speckles(x, y, 0);
+}
 
 // Tiles are missing at random, so neighbours can be any number of levels apart.
 static bool has_by_chance(const void *context, int32_t level, int32_t x, int32_t y)
 {
-    return level >= 4 || (hash_add(*(const uint64_t *)context, node_key((Node){level, x, y})) % 4 && has_by_chance(context, level + 1, x >> 1, y >> 1));
+    return level >= 4 || (hash_add(*(const uint64_t *)context, node_key((Node){level, x, y})) % 4 &&
+                          has_by_chance(context, level + 1, x >> 1, y >> 1));
 }
 
 static void a_sample_is_the_same_in_any_rectangle(void **state)
@@ -25,13 +30,20 @@ static void a_sample_is_the_same_in_any_rectangle(void **state)
     const Rect all = {0, 0, 401, 386};
     for (uint64_t seed = 0; seed < 16; seed++) {
         const TileTree tree = {32, (double)(seed % 3) * 1.5, has_by_chance, &seed};
-        const Weighting weighting = {{(Method)(seed % METHOD_COUNT), (Profile)(seed % PROFILE_COUNT), {0.5, 1}}, all, &tree, NULL};
+        const Weighting weighting = {
+            {(Method)(seed % METHOD_COUNT), (Profile)(seed % PROFILE_COUNT), {0.5, 1}},
+            all,
+            &tree,
+            NULL};
         float *whole = read_with(pack, &weighting, 0, all);
         for (uint64_t random = seed << 8, i = 0; i < 6; i++) {
-            const Rect r = rect_overlap(all, (Rect){random_below(&random, 401), random_below(&random, 386), 1 + random_below(&random, 90), 1 + random_below(&random, 90)});
+            const Rect r = rect_overlap(
+                all, (Rect){random_below(&random, 401), random_below(&random, 386),
+                            1 + random_below(&random, 90), 1 + random_below(&random, 90)});
             float *part = read_with(pack, &weighting, 0, r);
             for (int32_t y = 0; y < r.height; y++)
-                assert_memory_equal(part + at(0, y, r.width), whole + at(r.x, r.y + y, all.width), (size_t)r.width * sizeof(float));
+                assert_memory_equal(part + at(0, y, r.width), whole + at(r.x, r.y + y, all.width),
+                                    (size_t)r.width * sizeof(float));
             free(part);
         }
         free(whole);
@@ -46,11 +58,14 @@ static void method_two_leaves_missing_tiles_to_the_coarser_level(void **state)
     int32_t checked = 0;
     for (uint64_t seed = 0; seed < 6; seed++) {
         const TileTree tree = {32, 0, has_by_chance, &seed};
-        const Weighting weighting = {{METHOD_MOSAIC, (Profile)(seed % PROFILE_COUNT), {0.5, 1}}, all, &tree, NULL};
-        float *fine = read_with(pack, &weighting, 0, all), *coarse = read_with(pack, &weighting, 1, half);
+        const Weighting weighting = {
+            {METHOD_MOSAIC, (Profile)(seed % PROFILE_COUNT), {0.5, 1}}, all, &tree, NULL};
+        float *fine = read_with(pack, &weighting, 0, all),
+              *coarse = read_with(pack, &weighting, 1, half);
         for (int32_t i = 0; i < all.width * all.height; i++) {
             const int32_t x = i % all.width, y = i / all.width;
-            if (has_by_chance(&seed, 0, x / 32, y / 32) && has_by_chance(&seed, 0, max_i32(x - 1, 0) / 32, max_i32(y - 1, 0) / 32))
+            if (has_by_chance(&seed, 0, x / 32, y / 32) &&
+                has_by_chance(&seed, 0, max_i32(x - 1, 0) / 32, max_i32(y - 1, 0) / 32))
                 continue;
             assert_near(fine[i], plane_sample(coarse, half, x / 2.0, y / 2.0), 1e-3);
             checked++;
@@ -64,9 +79,11 @@ static void method_two_leaves_missing_tiles_to_the_coarser_level(void **state)
 static void profiles_follow_the_papers_equations(void **state)
 {
     (void)state;
-    const double expected[PROFILE_COUNT] = {0.75, exp(-64 / (2 * (32.0 * 32 - 1) / 12)), 0.5 + 0.5 * cos(PI / 4)};
+    const double expected[PROFILE_COUNT] = {0.75, exp(-64 / (2 * (32.0 * 32 - 1) / 12)),
+                                            0.5 + 0.5 * cos(PI / 4)};
     for (int32_t profile = 0; profile < PROFILE_COUNT; profile++) {
-        const Stitching stitching = {METHOD_MOSAIC, (Profile)profile, {0.25, 0.75}}; // a = 16 and b = 48 of 64
+        const Stitching stitching = {
+            METHOD_MOSAIC, (Profile)profile, {0.25, 0.75}}; // a = 16 and b = 48 of 64
         assert_near(weights_profile(&stitching, 15.0 / 64, 64), 1, 0);
         assert_near(weights_profile(&stitching, 24.0 / 64, 64), expected[profile], 1e-6);
         assert_near(weights_profile(&stitching, 49.0 / 64, 64), 0, 0);
@@ -76,16 +93,21 @@ static void profiles_follow_the_papers_equations(void **state)
 static float weight_at(Method method, int32_t level, double tile_x, double tile_y)
 {
     const TilePattern pattern = {0, 0, 1024, {0, 2, 3}, {3, 3}};
-    const Weighting weighting = {{method, PROFILE_LINEAR, {0.5, 1}}, {0, 0, 3072, 3072}, NULL, &pattern};
+    const Weighting weighting = {
+        {method, PROFILE_LINEAR, {0.5, 1}}, {0, 0, 3072, 3072}, NULL, &pattern};
     float weight;
-    weights_fill(&weighting, level, (Rect){(int32_t)ldexp(tile_x * 512, -level), (int32_t)ldexp(tile_y * 512, -level), 1, 1}, &weight);
+    weights_fill(
+        &weighting, level,
+        (Rect){(int32_t)ldexp(tile_x * 512, -level), (int32_t)ldexp(tile_y * 512, -level), 1, 1},
+        &weight);
     return weight;
 }
 
 static void method_one_masks_each_tile_by_its_place(void **state)
 {
     (void)state;
-    for (int32_t level = 0; level < 3; level++) { // radial, with a core that shrinks with the subband
+    for (int32_t level = 0; level < 3;
+         level++) { // radial, with a core that shrinks with the subband
         assert_near(weight_at(METHOD_TILES, level, 1.3, 1.7), 1, 0);
         assert_near(weight_at(METHOD_TILES, level, 1, 1.5), 0.5, 0.02);
         assert_near(weight_at(METHOD_TILES, level, 1, 1), 0, 0.02);
@@ -94,7 +116,7 @@ static void method_one_masks_each_tile_by_its_place(void **state)
     assert_near(weight_at(METHOD_TILES, 2, 0.5, 1.125), 0.5, 0.02);
     assert_near(weight_at(METHOD_TILES, 2, 1.5, 0.01), 1, 0); // above: a vertical one
     assert_near(weight_at(METHOD_TILES, 2, 1.125, 0.5), 0.5, 0.02);
-    assert_near(weight_at(METHOD_TILES, 2, 0.5, 0.5), 0, 0); // corners lack this level,
+    assert_near(weight_at(METHOD_TILES, 2, 0.5, 0.5), 0, 0);   // corners lack this level,
     assert_near(weight_at(METHOD_TILES, 3, 0.99, 0.99), 1, 0); // and keep their own untouched
 }
 
@@ -102,13 +124,17 @@ static void method_two_tapers_only_towards_what_is_missing(void **state)
 {
     (void)state;
     assert_near(weight_at(METHOD_MOSAIC, 0, 1.125, 1.5), 0.5, 0.02);
-    assert_near(weight_at(METHOD_MOSAIC, 2, 1, 1.5), 1, 0);                  // H and M both have level 2
-    assert_near(weight_at(METHOD_MOSAIC, 2, 1.125, 1.125), sqrt(0.5), 0.06); // the diagonal step to L
+    assert_near(weight_at(METHOD_MOSAIC, 2, 1, 1.5), 1, 0); // H and M both have level 2
+    assert_near(weight_at(METHOD_MOSAIC, 2, 1.125, 1.125), sqrt(0.5),
+                0.06); // the diagonal step to L
     assert_near(weight_at(METHOD_NONE, 0, 1, 1.5), 1, 0);
     assert_near(weight_at(METHOD_NONE, 0, 0.999, 1.5), 0, 0);
 }
 
-static float gentle_slope(int32_t x, int32_t y) { return floorf(0.1f * (float)x + 0.013f * (float)y + 0.5f); }
+static float gentle_slope(int32_t x, int32_t y)
+{
+    return floorf(0.1f * (float)x + 0.013f * (float)y + 0.5f);
+}
 
 // Whole-number lifting would leave steps of a metre wherever detail is absent or tapered.
 static void coarse_and_tapered_slopes_have_no_terraces(void **state)
@@ -122,7 +148,11 @@ static void coarse_and_tapered_slopes_have_no_terraces(void **state)
         for (int32_t x = 20; x < 740; x++) {
             const float step = heights[at(x + 1, y, 768)] - heights[at(x, y, 768)];
             const bool coarse = x < 255 || y < 256 || x > 512 || y > 512;
-            assert_near(step, coarse ? 0.1 : gentle_slope(x + 1, y) > gentle_slope(x, y) ? 0.5 : 0, coarse ? 0.11 : 0.6);
+            assert_near(step,
+                        coarse                                        ? 0.1
+                        : gentle_slope(x + 1, y) > gentle_slope(x, y) ? 0.5
+                                                                      : 0,
+                        coarse ? 0.11 : 0.6);
         }
     }
     free(heights);
@@ -143,8 +173,12 @@ static int tear_down(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(a_sample_is_the_same_in_any_rectangle), cmocka_unit_test(method_two_leaves_missing_tiles_to_the_coarser_level),
-        cmocka_unit_test(profiles_follow_the_papers_equations), cmocka_unit_test(method_one_masks_each_tile_by_its_place),
-        cmocka_unit_test(method_two_tapers_only_towards_what_is_missing), cmocka_unit_test(coarse_and_tapered_slopes_have_no_terraces)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_sample_is_the_same_in_any_rectangle),
+        cmocka_unit_test(method_two_leaves_missing_tiles_to_the_coarser_level),
+        cmocka_unit_test(profiles_follow_the_papers_equations),
+        cmocka_unit_test(method_one_masks_each_tile_by_its_place),
+        cmocka_unit_test(method_two_tapers_only_towards_what_is_missing),
+        cmocka_unit_test(coarse_and_tapered_slopes_have_no_terraces)};
     return cmocka_run_group_tests(tests, set_up, tear_down);
 }

@@ -30,12 +30,14 @@ static void rig_close(Rig *rig)
 
 static void aim(Rig *rig, double x, double y, double altitude_m, double heading_deg)
 {
-    rig->camera = camera_make(pose_over(rig->pack, x, y, altitude_m, heading_deg, -20), lens, rig->look.exaggeration);
+    rig->camera = camera_make(pose_over(rig->pack, x, y, altitude_m, heading_deg, -20), lens,
+                              rig->look.exaggeration);
 }
 
 static const Frame *step(Rig *rig)
 {
-    return terrain_update(rig->terrain, &rig->camera, &rig->look, &rig->fake.gpu, rig->now_s += 1.0 / 60);
+    return terrain_update(rig->terrain, &rig->camera, &rig->look, &rig->fake.gpu,
+                          rig->now_s += 1.0 / 60);
 }
 
 static const Frame *rest(Rig *rig)
@@ -51,23 +53,28 @@ static uint64_t hash_bytes(uint64_t hash, const void *data, size_t size)
 static uint64_t hash_frame(const Rig *rig, const Frame *frame)
 {
     const Surface *surface = fake_surface(&rig->fake, frame);
-    uint64_t hash = hash_bytes(0, surface->vertices.items, surface->vertices.count * sizeof(Vertex));
+    uint64_t hash =
+        hash_bytes(0, surface->vertices.items, surface->vertices.count * sizeof(Vertex));
     hash = hash_bytes(hash, surface->indices.items, surface->indices.count * sizeof(uint32_t));
     for (size_t i = 0; i < frame->parts.count; i++) {
         const Patch *patch = frame->parts.items[i]->to;
-        hash = patch ? hash_bytes(hash, fake_pixels(&rig->fake, patch), rect_area(patch->texels) * 4) : hash;
+        hash = patch
+                   ? hash_bytes(hash, fake_pixels(&rig->fake, patch), rect_area(patch->texels) * 4)
+                   : hash;
     }
     return hash;
 }
 
 static void a_settled_frame_depends_only_on_the_view(void **state)
 {
-    const TerrainOptions variants[] = {{.threads = 1, .settled_only = true}, {.threads = 4, .plain_c = true}, {.threads = 2}};
+    const TerrainOptions variants[] = {
+        {.threads = 1, .settled_only = true}, {.threads = 4, .plain_c = true}, {.threads = 2}};
     uint64_t first = 0;
     for (size_t v = 0; v < COUNT_OF(variants); v++) {
         Rig rig;
         rig_open(&rig, *state, variants[v]);
-        for (int32_t frame = 0; frame < 150 && v == 2; frame++) { // it arrives from elsewhere, over a slow link
+        for (int32_t frame = 0; frame < 150 && v == 2;
+             frame++) { // it arrives from elsewhere, over a slow link
             rig.spy->delay_ms = frame % 4;
             aim(&rig, 900 - 4 * frame, 500, 1700, 3 * frame);
             step(&rig);
@@ -89,11 +96,13 @@ static uint64_t edge_key(const Surface *surface, uint32_t a, uint32_t b)
     const Vertex *vertices = surface->vertices.items;
     uint64_t hash = 0;
     for (int32_t i = 0; i < 12; i++)
-        hash = hash_add_real(hash, (i % 2 ? vertices[i < 6 ? a : b].from : vertices[i < 6 ? a : b].to)[i / 2 % 3]);
+        hash = hash_add_real(
+            hash, (i % 2 ? vertices[i < 6 ? a : b].from : vertices[i < 6 ? a : b].to)[i / 2 % 3]);
     return hash >> 1;
 }
 
-// Every edge has a twin with the same bits at both ends of the fade, except at the foot of the wall.
+// Every edge has a twin with the same bits at both ends of the fade, except at the foot of the
+// wall.
 static void assert_closed(const Surface *surface)
 {
     Map edges = {0};
@@ -102,7 +111,8 @@ static void assert_closed(const Surface *surface)
         map_put(&edges, edge_key(surface, indices[i], indices[i / 3 * 3 + (i + 1) % 3]));
     const Part *wall = &surface->parts.items[surface->parts.count - 1];
     for (size_t i = 0; i < wall->first_index; i++)
-        assert_true(map_has(&edges, edge_key(surface, indices[i / 3 * 3 + (i + 1) % 3], indices[i])));
+        assert_true(
+            map_has(&edges, edge_key(surface, indices[i / 3 * 3 + (i + 1) % 3], indices[i])));
     map_free(&edges);
 }
 
@@ -137,35 +147,52 @@ static float colour_on(const Rig *rig, const Patch *patch, double x, double y)
 {
     float uv[2];
     patch_coordinates(patch, x, y, uv);
-    const double u = uv[0] * (double)patch->texels.width - 0.5, v = uv[1] * (double)patch->texels.height - 0.5;
-    const uint8_t *upper = fake_pixels(&rig->fake, patch) + 4 * at((int32_t)u, (int32_t)v, patch->texels.width) + 1, *lower = upper + at(0, 4, patch->texels.width);
-    return (float)mix(mix(upper[0], upper[4], u - floor(u)), mix(lower[0], lower[4], u - floor(u)), v - floor(v));
+    const double u = uv[0] * (double)patch->texels.width - 0.5,
+                 v = uv[1] * (double)patch->texels.height - 0.5;
+    const uint8_t *upper = fake_pixels(&rig->fake, patch) +
+                           4 * at((int32_t)u, (int32_t)v, patch->texels.width) + 1,
+                  *lower = upper + at(0, 4, patch->texels.width);
+    return (float)mix(mix(upper[0], upper[4], u - floor(u)), mix(lower[0], lower[4], u - floor(u)),
+                      v - floor(v));
 }
 
 // The largest difference between two patches' filtered green along the borders that they share.
 static double largest_seam(const Rig *rig, const Frame *frame, int32_t *levels_met)
 {
     double worst = 0;
-    const Part *parts = frame->surface->parts.items, *wall = parts + frame->surface->parts.count - 1;
+    const Part *parts = frame->surface->parts.items,
+               *wall = parts + frame->surface->parts.count - 1;
     for (const Part *a = parts; a < wall; a++) {
         for (const Part *b = parts; b < a; b++) {
-            const Rect border = rect_overlap(node_samples(&rig->pack->manifest, a->to->leaf.area), node_samples(&rig->pack->manifest, b->to->leaf.area));
+            const Rect border = rect_overlap(node_samples(&rig->pack->manifest, a->to->leaf.area),
+                                             node_samples(&rig->pack->manifest, b->to->leaf.area));
             *levels_met += !rect_is_empty(border) && a->to->leaf.level != b->to->leaf.level;
             for (int32_t i = 0; i < 50 && !rect_is_empty(border); i++) {
-                const double x = border.x + (border.width - 1) * i / 50.0, y = border.y + (border.height - 1) * i / 50.0;
-                worst = fmax(worst, fabsf(colour_on(rig, a->to, x, y) - colour_on(rig, b->to, x, y)));
+                const double x = border.x + (border.width - 1) * i / 50.0,
+                             y = border.y + (border.height - 1) * i / 50.0;
+                worst =
+                    fmax(worst, fabsf(colour_on(rig, a->to, x, y) - colour_on(rig, b->to, x, y)));
             }
         }
     }
     return worst;
 }
 
-static float crags(int32_t x, int32_t y) { return hills(x, y) + speckles(x, y, 0) / 8; }
+static float crags(int32_t x, int32_t y)
+{
+    return hills(x, y) + speckles(x, y, 0) / 8;
+}
 
 static void neighbours_agree_on_border_texels(void **state)
 {
-    const char *folders[] = {*state, sample_write((Sample){.width = 1400, .height = 1200, .height_at = crags}),
-                             sample_write((Sample){.width = 70, .height = 60, .shift = 4, .cell_m = 160, .height_at = hills, .colour_at = speckles})};
+    const char *folders[] = {
+        *state, sample_write((Sample){.width = 1400, .height = 1200, .height_at = crags}),
+        sample_write((Sample){.width = 70,
+                              .height = 60,
+                              .shift = 4,
+                              .cell_m = 160,
+                              .height_at = hills,
+                              .colour_at = speckles})};
     for (size_t i = 0; i < COUNT_OF(folders); i++) {
         Rig rig;
         rig_open(&rig, folders[i], (TerrainOptions){.settled_only = true});
@@ -209,7 +236,8 @@ static void lost_blocks_leave_tapered_ground_until_they_come(void **state)
     Error error;
     int32_t levels_met = 0;
     assert_at_most(largest_seam(&rig, rest(&rig), &levels_met), 2.5);
-    assert_true(store_failures(terrain_store(rig.terrain), &error) > 0 && strstr(error.text, "link is down"));
+    assert_true(store_failures(terrain_store(rig.terrain), &error) > 0 &&
+                strstr(error.text, "link is down"));
     assert_int_not_equal(hash_frame(&rig, rest(&rig)), whole);
     rig.spy->fail_from = 0;
     store_retry(terrain_store(rig.terrain));
@@ -227,7 +255,8 @@ static void a_small_budget_evicts_and_gives_up_the_finest_levels(void **state)
         aim(&rig, 100 + 300 * (stop % 3), 100 + 600 * (stop % 2), 1600, 120 * stop + 70);
         rest(&rig);
         step(&rig);
-        assert_at_most(store_bytes(terrain_store(rig.terrain)) + rig.fake.textures.count * 100000, budget);
+        assert_at_most(store_bytes(terrain_store(rig.terrain)) + rig.fake.textures.count * 100000,
+                       budget);
     }
     assert_true(rig.spy->repeats > 0);
     aim(&rig, 300, 500, 1600, 70);
@@ -240,7 +269,8 @@ static void windows_nest_round_the_focus_with_three_levels_each(void **state)
 {
     Rig rig;
     rig_open(&rig, *state, (TerrainOptions){.settled_only = true});
-    rig.camera = camera_make(pose_over(rig.pack, 200, 300, hills(200, 300) + 600, 0, -90), (Lens){64, 64, 60}, 1);
+    rig.camera = camera_make(pose_over(rig.pack, 200, 300, hills(200, 300) + 600, 0, -90),
+                             (Lens){64, 64, 60}, 1);
     rest(&rig);
     const Windows *windows = &terrain_plan(rig.terrain)->windows;
     assert_at_most(hypot(windows->focus.x - 200, windows->focus.y - 300), 0.01);
@@ -250,24 +280,36 @@ static void windows_nest_round_the_focus_with_three_levels_each(void **state)
         assert_at_most(fabs(w->x + 1.5 * w->tile - 200), w->tile / 8);
         assert_int_equal(w->tile_levels[4], w->levels[LEVEL_H]);
         for (int32_t i = 0; i < 9; i++)
-            assert_true(w->tile_levels[i] == w->levels[LEVEL_H] || w->tile_levels[i] == w->levels[LEVEL_M] || w->tile_levels[i] == w->levels[LEVEL_L]);
+            assert_true(w->tile_levels[i] == w->levels[LEVEL_H] ||
+                        w->tile_levels[i] == w->levels[LEVEL_M] ||
+                        w->tile_levels[i] == w->levels[LEVEL_L]);
     }
     const Window *outer = &windows->nested[windows->count - 1];
-    assert_true(outer->x <= 0 && outer->x + 3 * outer->tile >= 1000 && outer->levels[LEVEL_L] > outer->levels[LEVEL_H]);
+    assert_true(outer->x <= 0 && outer->x + 3 * outer->tile >= 1000 &&
+                outer->levels[LEVEL_L] > outer->levels[LEVEL_H]);
     rig_close(&rig);
 }
 
 static int set_up(void **state)
 {
-    *state = (void *)sample_write((Sample){.width = 1001, .height = 830, .shift = 1, .quality = 40, .height_at = hills, .colour_at = speckles});
+    *state = (void *)sample_write((Sample){.width = 1001,
+                                           .height = 830,
+                                           .shift = 1,
+                                           .quality = 40,
+                                           .height_at = hills,
+                                           .colour_at = speckles});
     return 0;
 }
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(a_settled_frame_depends_only_on_the_view), cmocka_unit_test(every_frame_is_closed_whatever_the_flight),
-        cmocka_unit_test(neighbours_agree_on_border_texels), cmocka_unit_test(the_loop_runs_on_while_reads_hang),
-        cmocka_unit_test(lost_blocks_leave_tapered_ground_until_they_come), cmocka_unit_test(a_small_budget_evicts_and_gives_up_the_finest_levels),
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_settled_frame_depends_only_on_the_view),
+        cmocka_unit_test(every_frame_is_closed_whatever_the_flight),
+        cmocka_unit_test(neighbours_agree_on_border_texels),
+        cmocka_unit_test(the_loop_runs_on_while_reads_hang),
+        cmocka_unit_test(lost_blocks_leave_tapered_ground_until_they_come),
+        cmocka_unit_test(a_small_budget_evicts_and_gives_up_the_finest_levels),
         cmocka_unit_test(windows_nest_round_the_focus_with_three_levels_each)};
     return cmocka_run_group_tests(tests, set_up, NULL);
 }

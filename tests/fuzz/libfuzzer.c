@@ -1,4 +1,5 @@
-// libFuzzer's entry points. FUZZ_TARGET names the target; FUZZ_SEED names a file to write its seed to.
+// libFuzzer's entry points. FUZZ_TARGET names the target; FUZZ_SEED names a file to write its seed
+// to.
 #include <string.h>
 
 #include "base/files.h"
@@ -10,7 +11,8 @@ int LLVMFuzzerInitialize(int *count, char ***arguments)
 {
     (void)count, (void)arguments;
     const char *name = getenv("FUZZ_TARGET"), *seed_path = getenv("FUZZ_SEED");
-    for (target = fuzz_targets; target->name && (!name || strcmp(target->name, name) != 0); target++)
+    for (target = fuzz_targets; target->name && (!name || strcmp(target->name, name) != 0);
+         target++)
         continue;
     if (!target->name) {
         for (target = fuzz_targets; target->name; target++)

@@ -47,10 +47,14 @@ static bool run_index(const uint8_t *data, size_t size)
         return false;
     Bytes bytes = {0};
     bytes_append(&bytes, data, range.size - 4);
-    bytes_append_le(&bytes, bytes_checksum(manifest->layers[LAYER_HEIGHT].digest + (uint32_t)range.offset, data, range.size - 4), 4);
+    bytes_append_le(&bytes,
+                    bytes_checksum(manifest->layers[LAYER_HEIGHT].digest + (uint32_t)range.offset,
+                                   data, range.size - 4),
+                    4);
     IndexPage page;
     Error error;
-    const bool ok = index_page_parse(manifest, LAYER_HEIGHT, (BlockId){0}, bytes.items, &page, &error);
+    const bool ok =
+        index_page_parse(manifest, LAYER_HEIGHT, (BlockId){0}, bytes.items, &page, &error);
     free(bytes.items);
     return ok;
 }
@@ -68,7 +72,8 @@ static const BlockId fuzzed_block = {2, 0, 0};
 static bool run_block(const uint8_t *data, size_t size)
 {
     Error error;
-    Block *block = block_decode(kernels_select(true), &fixture()->manifest.layers[LAYER_IMAGERY], fuzzed_block, data, size, &error);
+    Block *block = block_decode(kernels_select(true), &fixture()->manifest.layers[LAYER_IMAGERY],
+                                fuzzed_block, data, size, &error);
     const bool ok = block != NULL;
     free(block);
     return ok;
@@ -80,7 +85,9 @@ static Bytes seed_block(void)
     Error error;
     Bytes bytes = {0};
     if (pack_read_page(fixture(), LAYER_IMAGERY, fuzzed_block, &page, &error) &&
-        pack_read_packets(fixture(), LAYER_IMAGERY, (ByteRange){page.facts->offset, page.facts->size}, LIST_RESERVE(bytes, page.facts->size), &error))
+        pack_read_packets(fixture(), LAYER_IMAGERY,
+                          (ByteRange){page.facts->offset, page.facts->size},
+                          LIST_RESERVE(bytes, page.facts->size), &error))
         bytes.count = page.facts->size;
     return bytes;
 }
@@ -98,7 +105,11 @@ static bool run_flight(const uint8_t *data, size_t size)
     return ok;
 }
 
-static Bytes seed_flight(void) { return from_text("A title\ntime;x;y;alt;heading;\"pitch\"\n0;1,5;2;300;350;-10\n1;20;30;310;10;-12\n"); }
+static Bytes seed_flight(void)
+{
+    return from_text(
+        "A title\ntime;x;y;alt;heading;\"pitch\"\n0;1,5;2;300;350;-10\n1;20;30;310;10;-12\n");
+}
 
 static bool run_text_grid(const uint8_t *data, size_t size)
 {
@@ -111,8 +122,15 @@ static bool run_text_grid(const uint8_t *data, size_t size)
     return ok;
 }
 
-static Bytes seed_ascii(void) { return from_text("ncols 3\nnrows 2\nxllcorner 10\nyllcorner 20\ncellsize 5\nNODATA_value -1\n1 2 3\n4,5 -1 6\n"); }
-static Bytes seed_xyz(void) { return from_text("y,x,z\n0,0,1\n0,10,2\n10,0,3.5\n10,10,4\n20,10,4\n"); }
+static Bytes seed_ascii(void)
+{
+    return from_text("ncols 3\nnrows 2\nxllcorner 10\nyllcorner 20\ncellsize 5\nNODATA_value -1\n1 "
+                     "2 3\n4,5 -1 6\n");
+}
+static Bytes seed_xyz(void)
+{
+    return from_text("y,x,z\n0,0,1\n0,10,2\n10,0,3.5\n10,10,4\n20,10,4\n");
+}
 
 static bool run_options(const uint8_t *data, size_t size)
 {
@@ -125,7 +143,8 @@ static bool run_options(const uint8_t *data, size_t size)
     PackOptions options = pack_options_default();
     Words operands = {0};
     Error error;
-    const bool ok = options_parse((OptionGroup[]){pack_options_group(&options, NULL), {0}}, words.items, &operands, &error);
+    const bool ok = options_parse((OptionGroup[]){pack_options_group(&options, NULL), {0}},
+                                  words.items, &operands, &error);
     free(options.imagery.items);
     free(operands.items);
     free(words.items);
@@ -133,9 +152,15 @@ static bool run_options(const uint8_t *data, size_t size)
     return ok;
 }
 
-static Bytes seed_options(void) { return from_text("dem\n--imagery\na\nb\n--bands=3,2,1\n--z-unit\nft\n--z-range\n-1,2e3\n--force\n"); }
+static Bytes seed_options(void)
+{
+    return from_text(
+        "dem\n--imagery\na\nb\n--bands=3,2,1\n--z-unit\nft\n--z-range\n-1,2e3\n--force\n");
+}
 
 const FuzzTarget fuzz_targets[] = {
-    {"manifest", run_manifest, seed_manifest}, {"index", run_index, seed_index}, {"block", run_block, seed_block}, {"flight", run_flight, seed_flight},
-    {"ascii", run_text_grid, seed_ascii}, {"xyz", run_text_grid, seed_xyz}, {"options", run_options, seed_options}, {0},
+    {"manifest", run_manifest, seed_manifest}, {"index", run_index, seed_index},
+    {"block", run_block, seed_block},          {"flight", run_flight, seed_flight},
+    {"ascii", run_text_grid, seed_ascii},      {"xyz", run_text_grid, seed_xyz},
+    {"options", run_options, seed_options},    {0},
 };

@@ -21,10 +21,12 @@ typedef struct {
 // Two winding lakes cross the land, and the ground rises faster the further it is from them.
 static Field plan_uplift(void)
 {
-    const Field uplift = field_noise(4 * COARSEST, 2, 0.5f, 11), bends = field_noise(4 * COARSEST, 1, 0.55f, 29);
+    const Field uplift = field_noise(4 * COARSEST, 2, 0.5f, 11),
+                bends = field_noise(4 * COARSEST, 1, 0.55f, 29);
     for (int32_t y = 0; y < uplift.size; y++) {
         for (int32_t x = 0; x < uplift.size; x++) {
-            const float along = (float)(x + y) / (float)uplift.size + 0.1f * *field_cell(bends, x, y);
+            const float along =
+                (float)(x + y) / (float)uplift.size + 0.1f * *field_cell(bends, x, y);
             const float from_lake = 2 * fabsf(along - floorf(along + 0.5f));
             float *value = field_cell(uplift, x, y);
             *value = (from_lake - 0.085f + 0.05f * *value) * (1 + 0.2f * *value);
@@ -45,7 +47,8 @@ static float sample_scaled(Field field, const Land *land, int32_t cell)
 // Each cell drains to its steepest neighbour. A little chance keeps rivers off the grid's axes.
 static void find_receivers(const Land *land, const float *uplift, uint64_t seed)
 {
-    static const int32_t steps[8][2] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}, {1, 1}, {-1, 1}, {-1, -1}, {1, -1}};
+    static const int32_t steps[8][2] = {{1, 0}, {0, 1},  {-1, 0},  {0, -1},
+                                        {1, 1}, {-1, 1}, {-1, -1}, {1, -1}};
     const Field height = land->height;
     for (int32_t cell = 0; cell < height.size * height.size; cell++) {
         const int32_t x = cell & (height.size - 1), y = cell / height.size;
@@ -54,12 +57,17 @@ static void find_receivers(const Land *land, const float *uplift, uint64_t seed)
         int32_t best = -1;
         for (int32_t n = 0; n < 8; n++) {
             const float favour = (n < 4 ? 1 : 0.7071f) * (300 + (float)(chance >> 8 * n & 255));
-            const float slope = (height.values[cell] - *field_cell(height, x + steps[n][0], y + steps[n][1])) * favour;
+            const float slope =
+                (height.values[cell] - *field_cell(height, x + steps[n][0], y + steps[n][1])) *
+                favour;
             best = slope > steepest ? n : best;
             steepest = max_f32(slope, steepest);
         }
         const bool drains = best >= 0 && uplift[cell] > 0;
-        land->receivers[cell] = drains ? (int32_t)(field_cell(height, x + steps[best][0], y + steps[best][1]) - height.values) : cell;
+        land->receivers[cell] =
+            drains ? (int32_t)(field_cell(height, x + steps[best][0], y + steps[best][1]) -
+                               height.values)
+                   : cell;
         land->distances_m[cell] = land->cell_m * (best < 4 ? 1 : 1.4142f);
     }
 }
@@ -94,7 +102,9 @@ static void erode(Land *land, int32_t steps, float duration)
     float *height = land->height.values, *uplift = NEW(float, count), *steepest = NEW(float, count);
     for (int32_t cell = 0; cell < count; cell++) {
         uplift[cell] = sample_scaled(land->uplift, land, cell);
-        steepest[cell] = clamp_f32(0.55f + 0.4f * uplift[cell] + 0.2f * sample_scaled(land->hardness, land, cell), 0.3f, 2);
+        steepest[cell] = clamp_f32(0.55f + 0.4f * uplift[cell] +
+                                       0.2f * sample_scaled(land->hardness, land, cell),
+                                   0.3f, 2);
         height[cell] += 0.12f * land->cell_m * cell_noise(cell, 0, (uint64_t)count);
     }
     for (int32_t step = 0; step < steps; step++) {
@@ -103,13 +113,15 @@ static void erode(Land *land, int32_t steps, float duration)
         for (int32_t i = count - 1; i >= 0; i--) {
             const int32_t cell = land->order[i], below = land->receivers[cell];
             const float risen = height[cell] + duration * UPLIFT_M * (uplift[cell] + 0.03f);
-            const float cut = duration * ERODIBILITY * sqrtf(land->catchment.values[cell]) / land->distances_m[cell];
+            const float cut = duration * ERODIBILITY * sqrtf(land->catchment.values[cell]) /
+                              land->distances_m[cell];
             if (uplift[cell] <= 0)
                 height[cell] = LAKE_LEVEL_M - 2 + 400 * uplift[cell];
             else if (below == cell) // a pit fills until it spills
                 height[cell] = risen + 0.05f * land->cell_m;
             else
-                height[cell] = min_f32((risen + cut * height[below]) / (1 + cut), height[below] + steepest[cell] * land->distances_m[cell]);
+                height[cell] = min_f32((risen + cut * height[below]) / (1 + cut),
+                                       height[below] + steepest[cell] * land->distances_m[cell]);
         }
     }
     free(uplift);
@@ -119,8 +131,12 @@ static void erode(Land *land, int32_t steps, float duration)
 Landscape erode_landscape(int32_t size, float extent_m)
 {
     const ptrdiff_t most = at(0, size, size);
-    Land land = {.height = field_create(COARSEST), .uplift = plan_uplift(), .hardness = field_noise(256, 8, 0.75f, 5),
-                 .receivers = NEW(int32_t, most), .order = NEW_ZEROED(int32_t, most), .distances_m = NEW(float, most)};
+    Land land = {.height = field_create(COARSEST),
+                 .uplift = plan_uplift(),
+                 .hardness = field_noise(256, 8, 0.75f, 5),
+                 .receivers = NEW(int32_t, most),
+                 .order = NEW_ZEROED(int32_t, most),
+                 .distances_m = NEW(float, most)};
     for (int32_t cell = 0; cell < COARSEST * COARSEST; cell++)
         land.height.values[cell] = LAKE_LEVEL_M + 300 * sample_scaled(land.uplift, &land, cell);
     for (;;) {

@@ -18,13 +18,16 @@ Field field_doubled(Field field)
     for (int32_t y = 0; y < field.size; y++) {
         for (int32_t x = 0; x < field.size; x++) {
             *field_cell(fine, 2 * x, 2 * y) = *field_cell(field, x, y);
-            *field_cell(fine, 2 * x + 1, 2 * y) = halfway(*field_cell(field, x - 1, y), *field_cell(field, x, y),
-                                                          *field_cell(field, x + 1, y), *field_cell(field, x + 2, y));
+            *field_cell(fine, 2 * x + 1, 2 * y) =
+                halfway(*field_cell(field, x - 1, y), *field_cell(field, x, y),
+                        *field_cell(field, x + 1, y), *field_cell(field, x + 2, y));
         }
     }
     for (int32_t y = 1; y < fine.size; y += 2)
         for (int32_t x = 0; x < fine.size; x++)
-            *field_cell(fine, x, y) = halfway(*field_cell(fine, x, y - 3), *field_cell(fine, x, y - 1), *field_cell(fine, x, y + 1), *field_cell(fine, x, y + 3));
+            *field_cell(fine, x, y) =
+                halfway(*field_cell(fine, x, y - 3), *field_cell(fine, x, y - 1),
+                        *field_cell(fine, x, y + 1), *field_cell(fine, x, y + 3));
     free(field.values);
     return fine;
 }
@@ -40,7 +43,8 @@ Field field_blurred(Field field, int32_t radius)
             columns[x] += (double)*field_cell(field, x, y);
     for (int32_t y = 0; y < field.size; y++) {
         for (int32_t x = 0; x < field.size; x++)
-            columns[x] += (double)*field_cell(field, x, y + radius) - (double)*field_cell(field, x, y - radius - 1);
+            columns[x] += (double)*field_cell(field, x, y + radius) -
+                          (double)*field_cell(field, x, y - radius - 1);
         double sum = 0;
         for (int32_t x = -radius - 1; x < radius; x++)
             sum += columns[x & wrap];
@@ -60,7 +64,8 @@ Field field_noise(int32_t size, int32_t waves, float roughness, uint64_t seed)
     for (;; strength *= roughness) {
         for (int32_t y = 0; y < field.size; y++)
             for (int32_t x = 0; x < field.size; x++)
-                *field_cell(field, x, y) += strength * cell_noise(x, y, seed + (uint64_t)field.size);
+                *field_cell(field, x, y) +=
+                    strength * cell_noise(x, y, seed + (uint64_t)field.size);
         if (field.size >= size)
             return field;
         field = field_doubled(field);

@@ -29,7 +29,8 @@ static OGRSpatialReferenceH infer_crs(Assembly *assembly, const Input *input, bo
             if (!other->own_crs || (g == 1 && !extents_meet(frame, &other->geo.frame)))
                 continue;
             if (first)
-                notice("%s names no CRS; taking that of %s (--crs settles it)", input->name, other->name);
+                notice("%s names no CRS; taking that of %s (--crs settles it)", input->name,
+                       other->name);
             return other->own_crs;
         }
     }
@@ -44,17 +45,23 @@ static OGRSpatialReferenceH infer_crs(Assembly *assembly, const Input *input, bo
 static bool place_dems(Assembly *assembly, const PackOptions *options, Error *error)
 {
     if (options->crs && !(assembly->given_crs = crs_parse(options->crs)))
-        return FAIL_USAGE(error, "--crs: PROJ does not know '%s'; try a code such as EPSG:2056", options->crs);
+        return FAIL_USAGE(error, "--crs: PROJ does not know '%s'; try a code such as EPSG:2056",
+                          options->crs);
     bool first_guess = true;
     for (size_t i = 0; i < assembly->dem_inputs.count; i++) {
         Input *input = assembly->dem_inputs.items[i];
         Frame *frame = &input->geo.frame;
         const double cell_m = options->cell_size_m;
         if (cell_m > 0 && assembly->dem_inputs.count > 1)
-            return FAIL_USAGE(error, "--cell-size is for one heightmap; files with no georeferencing cannot make a mosaic");
+            return FAIL_USAGE(error, "--cell-size is for one heightmap; files with no "
+                                     "georeferencing cannot make a mosaic");
         if (cell_m > 0) {
             const bool south_up = input->placed && frame->transform[5] > 0;
-            *frame = (Frame){frame->width, frame->height, {0, cell_m, 0, south_up ? 0 : frame->height * cell_m, 0, south_up ? cell_m : -cell_m}, NULL};
+            *frame = (Frame){frame->width,
+                             frame->height,
+                             {0, cell_m, 0, south_up ? 0 : frame->height * cell_m, 0,
+                              south_up ? cell_m : -cell_m},
+                             NULL};
         } else if (options->crs) {
             frame->crs = assembly->given_crs;
         } else if (!frame->crs && input->placed) {
@@ -73,7 +80,10 @@ static bool read_dems(Assembly *assembly, const PackOptions *options, Error *err
         if (!dem_attach(&assembly->dems[i], input, options, error))
             return false;
         if (!input->placed && options->cell_size_m == 0)
-            return FAIL(error, "%s has no georeferencing; give --cell-size M, and for a grey picture --z-range LOW,HIGH", input->name);
+            return FAIL(error,
+                        "%s has no georeferencing; give --cell-size M, and for a grey picture "
+                        "--z-range LOW,HIGH",
+                        input->name);
         if (!frame_check(&input->geo.frame, options->crs != NULL, error)) {
             error_prefix(error, "%s", input->name);
             return false;
@@ -89,9 +99,13 @@ static void drape(Frame *picture, const Frame *dem)
 {
     const double *t = dem->transform, across = (double)dem->width / picture->width;
     const bool flip = t[1] * t[5] - t[2] * t[4] > 0;
-    const double top = flip ? dem->height : 0, down = (flip ? -1.0 : 1.0) * dem->height / picture->height;
-    *picture = (Frame){picture->width, picture->height,
-                       {t[0] + top * t[2], t[1] * across, t[2] * down, t[3] + top * t[5], t[4] * across, t[5] * down}, dem->crs};
+    const double top = flip ? dem->height : 0,
+                 down = (flip ? -1.0 : 1.0) * dem->height / picture->height;
+    *picture = (Frame){picture->width,
+                       picture->height,
+                       {t[0] + top * t[2], t[1] * across, t[2] * down, t[3] + top * t[5],
+                        t[4] * across, t[5] * down},
+                       dem->crs};
 }
 
 static bool read_pictures(Assembly *assembly, const PackOptions *options, Error *error)
@@ -103,9 +117,11 @@ static bool read_pictures(Assembly *assembly, const PackOptions *options, Error 
     for (size_t i = 0; i < count; i++) {
         Input *input = assembly->picture_inputs.items[i];
         if (!input->placed && count > 1)
-            return FAIL(error, "%s has no georeferencing, so it cannot be part of a mosaic", input->name);
+            return FAIL(error, "%s has no georeferencing, so it cannot be part of a mosaic",
+                        input->name);
         if (!input->placed || (options->cell_size_m > 0 && count == 1)) {
-            notice("%s has no georeferencing; draping it over the whole DEM", options->cell_size_m > 0 ? "the DEM" : input->name);
+            notice("%s has no georeferencing; draping it over the whole DEM",
+                   options->cell_size_m > 0 ? "the DEM" : input->name);
             drape(&input->geo.frame, dem);
         } else if (!input->geo.frame.crs && dem->crs) {
             if (!told)
@@ -132,7 +148,9 @@ static bool join(Mosaic *mosaic, const Inputs *inputs, int32_t workers, Error *e
 static bool fail_apart(const Frame *dem, const Frame *imagery, Error *error)
 {
     char *first = frame_describe(dem), *second = frame_describe(imagery);
-    error_set(error, STATUS_FAILED, "the imagery does not overlap the DEM: the DEM covers %s; the imagery covers %s", first, second);
+    error_set(error, STATUS_FAILED,
+              "the imagery does not overlap the DEM: the DEM covers %s; the imagery covers %s",
+              first, second);
     free(first);
     free(second);
     return false;
@@ -144,17 +162,20 @@ static int32_t power_within(double ratio)
     return clamp_i32(floor_i32(log2(ratio) + 1e-5), -MOST_SHIFT, MOST_SHIFT);
 }
 
-// Keeps the finer raster's grid, and gives the other cells a power of two larger, but no larger than
-// its own.
-static bool share_grid(const Frame *dem, const Frame *imagery, Frame frames[2], int32_t *shift, Error *error)
+// Keeps the finer raster's grid, and gives the other cells a power of two larger, but no larger
+// than its own.
+static bool share_grid(const Frame *dem, const Frame *imagery, Frame frames[2], int32_t *shift,
+                       Error *error)
 {
     Mapping there = {0}, back = {0};
     const Rect whole = {0, 0, dem->width, dem->height};
-    bool ok = mapping_create(&there, dem, imagery, error) && mapping_create(&back, imagery, dem, error);
+    bool ok =
+        mapping_create(&there, dem, imagery, error) && mapping_create(&back, imagery, dem, error);
     double sides[2], x = dem->width / 2.0, y = dem->height / 2.0;
     const double area = ok ? mapping_scale(&there, x, y, sides) : 0;
     const Rect bounds = ok ? mapping_bounds(&there, whole) : whole;
-    if (ok && (!(area > 0) || rect_is_empty(rect_overlap(bounds, (Rect){0, 0, imagery->width, imagery->height})))) {
+    if (ok && (!(area > 0) || rect_is_empty(rect_overlap(
+                                  bounds, (Rect){0, 0, imagery->width, imagery->height})))) {
         ok = fail_apart(dem, imagery, error);
     } else if (ok && area > 1.001) {
         *shift = power_within(fmin(sides[0], sides[1]));
@@ -172,38 +193,44 @@ static bool share_grid(const Frame *dem, const Frame *imagery, Frame frames[2], 
     return ok;
 }
 
-static bool add_imagery(Assembly *assembly, const PackOptions *options, PackInput *input, Manifest *manifest, Frame *heights, Error *error)
+static bool add_imagery(Assembly *assembly, const PackOptions *options, PackInput *input,
+                        Manifest *manifest, Frame *heights, Error *error)
 {
     const GeoRaster *dem = &assembly->heights.whole, *imagery = &assembly->imagery.whole;
     Frame frames[2];
-    if (!read_pictures(assembly, options, error) || !join(&assembly->imagery, &assembly->picture_inputs, input->threads, error) ||
+    if (!read_pictures(assembly, options, error) ||
+        !join(&assembly->imagery, &assembly->picture_inputs, input->threads, error) ||
         !share_grid(&dem->frame, &imagery->frame, frames, &manifest->shift, error))
         return false;
     // The shared grid is rounded outwards; the DEM's margin keeps that from adding a rim of voids.
     Resampler **resamplers = assembly->resamplers;
     if (!(resamplers[0] = resampler_create(dem, &frames[LAYER_HEIGHT], 1, input->threads, error)) ||
-        !(resamplers[1] = resampler_create(imagery, &frames[LAYER_IMAGERY], 0, input->threads, error)))
+        !(resamplers[1] =
+              resampler_create(imagery, &frames[LAYER_IMAGERY], 0, input->threads, error)))
         return false;
     *heights = frames[LAYER_HEIGHT];
     input->heights = resampler_raster(resamplers[0]);
     input->imagery = resampler_raster(resamplers[1]);
     resampler_origin(resamplers[1], input->imagery_origin);
-    return !rect_is_empty(input->imagery.occupied) || fail_apart(&dem->frame, &imagery->frame, error);
+    return !rect_is_empty(input->imagery.occupied) ||
+           fail_apart(&dem->frame, &imagery->frame, error);
 }
 
-bool assemble(Assembly *assembly, const Words *dem_paths, const PackOptions *options, PackInput *input, Manifest *manifest,
-              Frame *heights, Error *error)
+bool assemble(Assembly *assembly, const Words *dem_paths, const PackOptions *options,
+              PackInput *input, Manifest *manifest, Frame *heights, Error *error)
 {
     assembly->library = library_create(input->threads);
     if (!open_all(assembly->library, dem_paths, &assembly->dem_inputs, error) ||
-        !open_all(assembly->library, &options->imagery, &assembly->picture_inputs, error) || !place_dems(assembly, options, error) ||
-        !read_dems(assembly, options, error) || !join(&assembly->heights, &assembly->dem_inputs, input->threads, error))
+        !open_all(assembly->library, &options->imagery, &assembly->picture_inputs, error) ||
+        !place_dems(assembly, options, error) || !read_dems(assembly, options, error) ||
+        !join(&assembly->heights, &assembly->dem_inputs, input->threads, error))
         return false;
     *heights = assembly->heights.whole.frame;
     input->heights = assembly->heights.whole.raster;
     input->unit_m = assembly->dems->unit_m;
     input->zero_m = assembly->dems->zero_m;
-    return assembly->picture_inputs.count == 0 || add_imagery(assembly, options, input, manifest, heights, error);
+    return assembly->picture_inputs.count == 0 ||
+           add_imagery(assembly, options, input, manifest, heights, error);
 }
 
 void assembly_destroy(Assembly *assembly)

@@ -18,6 +18,6 @@ typedef struct {
 
 // Sets the input's rasters and unit, the manifest's shift, and the heights' frame. They are valid
 // until assembly_destroy, which is called even on failure. The assembly starts as zeros.
-bool assemble(Assembly *assembly, const Words *dem_paths, const PackOptions *options, PackInput *input, Manifest *manifest,
-              Frame *heights, Error *error);
+bool assemble(Assembly *assembly, const Words *dem_paths, const PackOptions *options,
+              PackInput *input, Manifest *manifest, Frame *heights, Error *error);
 void assembly_destroy(Assembly *assembly);

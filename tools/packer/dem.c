@@ -25,7 +25,8 @@ static bool has_values_near(const Dem *dem, float mark, int32_t worker, bool *fo
         const Rect line = {0, y, frame->width, 1};
         ok = input_read(dem->input, worker, &dem->band, 1, line, line, row, error);
         for (int32_t x = 0; ok && x < frame->width; x++)
-            *found = *found || (fabsf(row[x] - mark) < -0.15f * mark && !is_mark(row[x]) && row[x] != dem->nodata);
+            *found = *found || (fabsf(row[x] - mark) < -0.15f * mark && !is_mark(row[x]) &&
+                                row[x] != dem->nodata);
     }
     free(row);
     return ok;
@@ -35,9 +36,12 @@ static bool judge_mark(Dem *dem, int32_t mark, int32_t worker, Error *error)
 {
     bool ok = true, is_height = false;
     pthread_mutex_lock(&dem->lock);
-    if (dem->marks[mark] == MARK_UNSEEN && (ok = has_values_near(dem, void_marks[mark], worker, &is_height, error))) {
+    if (dem->marks[mark] == MARK_UNSEEN &&
+        (ok = has_values_near(dem, void_marks[mark], worker, &is_height, error))) {
         if (!is_height)
-            notice("%s: taking %.0f for voids, though the file does not say so (--nodata confirms it)", dem->input->name, (double)void_marks[mark]);
+            notice(
+                "%s: taking %.0f for voids, though the file does not say so (--nodata confirms it)",
+                dem->input->name, (double)void_marks[mark]);
         dem->marks[mark] = is_height ? MARK_IS_HEIGHT : MARK_IS_VOID;
     }
     pthread_mutex_unlock(&dem->lock);
@@ -62,11 +66,13 @@ static bool mark_voids(Dem *dem, int32_t worker, float *plane, size_t count, Err
 }
 
 // Gives the 24-bit number, which a float holds exactly; the unit turns it into metres.
-static bool read_colour_coded(const Dem *dem, Rect samples, int32_t worker, float *plane, Error *error)
+static bool read_colour_coded(const Dem *dem, Rect samples, int32_t worker, float *plane,
+                              Error *error)
 {
     const size_t area = rect_area(samples);
     float *rgb = NEW(float, 3 * area);
-    const bool ok = input_read(dem->input, worker, (int32_t[]){1, 2, 3}, 3, samples, samples, rgb, error);
+    const bool ok =
+        input_read(dem->input, worker, (int32_t[]){1, 2, 3}, 3, samples, samples, rgb, error);
     for (size_t i = 0; ok && i < area; i++) {
         plane[i] = rgb[i] * 65536 + rgb[area + i] * 256 + rgb[2 * area + i];
         if (plane[i] == 0) // black, far below any ground
@@ -79,9 +85,11 @@ static bool read_colour_coded(const Dem *dem, Rect samples, int32_t worker, floa
 static bool read_heights(void *context, Rect samples, int32_t worker, float *plane, Error *error)
 {
     Dem *dem = context;
-    const bool ok = dem->encoding != NOT_CHOSEN ? read_colour_coded(dem, samples, worker, plane, error)
-                    : input_read(dem->input, worker, &dem->band, 1, samples, samples, plane, error) &&
-                          mark_voids(dem, worker, plane, rect_area(samples), error);
+    const bool ok =
+        dem->encoding != NOT_CHOSEN
+            ? read_colour_coded(dem, samples, worker, plane, error)
+            : input_read(dem->input, worker, &dem->band, 1, samples, samples, plane, error) &&
+                  mark_voids(dem, worker, plane, rect_area(samples), error);
     for (size_t i = 0; ok && (dem->gain != 1 || dem->bias != 0) && i < rect_area(samples); i++)
         plane[i] = (float)((double)plane[i] * dem->gain + dem->bias);
     return ok && input_apply_mask(dem->input, worker, dem->band, samples, samples, plane, error);
@@ -97,7 +105,8 @@ static bool is_grey_picture(const Input *input, GDALDatasetH dataset, bool *grey
     }
     if (GDALGetRasterCount(dataset) < 3)
         return true;
-    const Rect size = input_thumbnail_size(input), all = {0, 0, input->geo.frame.width, input->geo.frame.height};
+    const Rect size = input_thumbnail_size(input),
+               all = {0, 0, input->geo.frame.width, input->geo.frame.height};
     const size_t area = rect_area(size);
     float *rgb = NEW(float, 3 * area);
     const bool ok = input_read(input, 0, (int32_t[]){1, 2, 3}, 3, all, size, rgb, error);
@@ -106,7 +115,8 @@ static bool is_grey_picture(const Input *input, GDALDatasetH dataset, bool *grey
     return ok;
 }
 
-static bool check_bands(const Dem *dem, GDALDatasetH dataset, const PackOptions *options, Error *error)
+static bool check_bands(const Dem *dem, GDALDatasetH dataset, const PackOptions *options,
+                        Error *error)
 {
     const char *name = dem->input->name;
     const int32_t count = GDALGetRasterCount(dataset);
@@ -116,14 +126,20 @@ static bool check_bands(const Dem *dem, GDALDatasetH dataset, const PackOptions 
     if (GDALDataTypeIsComplex(type))
         return FAIL(error, "%s holds complex numbers, not heights", name);
     if (dem->encoding != NOT_CHOSEN)
-        return (count >= 3 && type == GDT_Byte) || FAIL(error, "%s is not an 8-bit RGB picture, so --encoding does not apply", name);
+        return (count >= 3 && type == GDT_Byte) ||
+               FAIL(error, "%s is not an 8-bit RGB picture, so --encoding does not apply", name);
     bool grey = true;
-    if (!options->dem_band && (count >= 3 || type == GDT_Byte) && !is_grey_picture(dem->input, dataset, &grey, error))
+    if (!options->dem_band && (count >= 3 || type == GDT_Byte) &&
+        !is_grey_picture(dem->input, dataset, &grey, error))
         return false;
-    if (count == 2 && !options->dem_band && GDALGetRasterColorInterpretation(GDALGetRasterBand(dataset, 2)) != GCI_AlphaBand)
+    if (count == 2 && !options->dem_band &&
+        GDALGetRasterColorInterpretation(GDALGetRasterBand(dataset, 2)) != GCI_AlphaBand)
         notice("%s: taking heights from the first of two bands (--dem-band chooses)", name);
-    return grey || FAIL(error, "%s is a colour picture, not heights; give it as --imagery, or give --encoding terrain-rgb|terrarium "
-                               "if its colours code heights, or --dem-band N if one band holds them", name);
+    return grey || FAIL(error,
+                        "%s is a colour picture, not heights; give it as --imagery, or give "
+                        "--encoding terrain-rgb|terrarium "
+                        "if its colours code heights, or --dem-band N if one band holds them",
+                        name);
 }
 
 // 0 if the name is not known.
@@ -135,7 +151,9 @@ static double unit_named(const char *name)
     } units[] = {
         {1, {"m", "metre", "meter", "metres", "meters"}},
         {FOOT_M, {"ft", "foot", "feet", "international foot", "foot_intl"}},
-        {US_FOOT_M, {"us survey foot", "us survey feet", "us-ft", "ftus", "foot_us", "us_survey_foot", "us_survey_feet"}},
+        {US_FOOT_M,
+         {"us survey foot", "us survey feet", "us-ft", "ftus", "foot_us", "us_survey_foot",
+          "us_survey_feet"}},
         {0.1, {"dm", "decimetre", "decimeter"}},
         {0.01, {"cm", "centimetre", "centimeter", "centimetres", "centimeters"}},
         {0.001, {"mm", "millimetre", "millimeter"}},
@@ -161,9 +179,12 @@ static double vertical_unit_m(const Input *input, GDALRasterBandH band, const Pa
     const double across_m = crs && OSRIsProjected(crs) ? OSRGetLinearUnits(crs, NULL) : 1;
     const bool feet = fabs(across_m - FOOT_M) < 1e-3;
     if (feet)
-        notice("%s: its grid is in feet and it names no unit for heights; taking feet (--z-unit settles it)", input->name);
+        notice("%s: its grid is in feet and it names no unit for heights; taking feet (--z-unit "
+               "settles it)",
+               input->name);
     else if (*name)
-        notice("%s: its heights are in '%s', an unknown unit; taking metres (--z-unit settles it)", input->name, name);
+        notice("%s: its heights are in '%s', an unknown unit; taking metres (--z-unit settles it)",
+               input->name, name);
     return feet ? across_m : 1;
 }
 
@@ -177,7 +198,9 @@ static bool choose_unit(Dem *dem, GDALRasterBandH band, const PackOptions *optio
         dem->zero_m = dem->encoding == ENCODING_TERRAIN_RGB ? -10000 : -32768;
     } else if (!isnan(range_m[0])) {
         if (white == 0)
-            return FAIL(error, "--z-range is for 8- and 16-bit unsigned heightmaps, and %s holds %s", dem->input->name, GDALGetDataTypeName(type));
+            return FAIL(error,
+                        "--z-range is for 8- and 16-bit unsigned heightmaps, and %s holds %s",
+                        dem->input->name, GDALGetDataTypeName(type));
         dem->unit_m = (range_m[1] - range_m[0]) / white;
         dem->zero_m = range_m[0];
     } else {
@@ -185,18 +208,24 @@ static bool choose_unit(Dem *dem, GDALRasterBandH band, const PackOptions *optio
         dem->unit_m = GDALGetRasterScale(band, NULL) * unit_m;
         dem->zero_m = GDALGetRasterOffset(band, NULL) * unit_m;
         if (dem->unit_m == 1 && (white == 255 || (white > 0 && !dem->input->placed)))
-            notice("%s: taking its grey values for metres (--z-range LOW,HIGH sets the heights of black and white)", dem->input->name);
+            notice("%s: taking its grey values for metres (--z-range LOW,HIGH sets the heights of "
+                   "black and white)",
+                   dem->input->name);
     }
     if (dem->unit_m < 0) { // depths; the writer wants a positive unit
         dem->unit_m = -dem->unit_m;
         dem->gain = -1;
     }
-    return (isnormal(dem->unit_m) && isfinite(dem->zero_m)) || FAIL(error, "%s has an impossible band scale", dem->input->name);
+    return (isnormal(dem->unit_m) && isfinite(dem->zero_m)) ||
+           FAIL(error, "%s has an impossible band scale", dem->input->name);
 }
 
 bool dem_attach(Dem *dem, Input *input, const PackOptions *options, Error *error)
 {
-    *dem = (Dem){.input = input, .band = max_i32(options->dem_band, 1), .encoding = options->encoding, .gain = 1,
+    *dem = (Dem){.input = input,
+                 .band = max_i32(options->dem_band, 1),
+                 .encoding = options->encoding,
+                 .gain = 1,
                  .lock = PTHREAD_MUTEX_INITIALIZER};
     GDALDatasetH dataset = input_dataset(input, 0, error);
     if (!dataset || !check_bands(dem, dataset, options, error))
@@ -204,10 +233,13 @@ bool dem_attach(Dem *dem, Input *input, const PackOptions *options, Error *error
     GDALRasterBandH band = GDALGetRasterBand(dataset, dem->band);
     int tagged = 0;
     const double nodata = GDALGetRasterNoDataValue(band, &tagged);
-    dem->nodata = options->nodata ? strtof(options->nodata, NULL) : tagged && fabs(nodata) < 1e31 ? (float)nodata : NAN;
+    dem->nodata = options->nodata                 ? strtof(options->nodata, NULL)
+                  : tagged && fabs(nodata) < 1e31 ? (float)nodata
+                                                  : NAN;
     const Frame *frame = &input->geo.frame;
     input->geo.components = 1;
-    input->geo.raster = (Raster){frame->width, frame->height, read_heights, dem, {0, 0, frame->width, frame->height}};
+    input->geo.raster = (Raster){
+        frame->width, frame->height, read_heights, dem, {0, 0, frame->width, frame->height}};
     return choose_unit(dem, band, options, error);
 }
 

@@ -21,7 +21,9 @@ bool mapping_create(Mapping *mapping, const Frame *from, const Frame *to, Error 
     if (!from->crs || !to->crs || from->crs == to->crs || OSRIsSame(from->crs, to->crs))
         return true;
     mapping->projection = OCTNewCoordinateTransformation(from->crs, to->crs);
-    return mapping->projection || FAIL(error, "PROJ knows no way from %s to %s; give --crs, or --cell-size to ignore the georeferencing",
+    return mapping->projection || FAIL(error,
+                                       "PROJ knows no way from %s to %s; give --crs, or "
+                                       "--cell-size to ignore the georeferencing",
                                        OSRGetName(from->crs), OSRGetName(to->crs));
 }
 
@@ -81,7 +83,8 @@ Rect mapping_bounds(const Mapping *mapping, Rect pixels)
         bottom = fmax(bottom, y[i]);
     }
     return rect_spanning(floor_i32(fmax(left + SLACK, -most)), floor_i32(fmax(top + SLACK, -most)),
-                         ceil_i32(fmin(right - SLACK, most)) - 1, ceil_i32(fmin(bottom - SLACK, most)) - 1);
+                         ceil_i32(fmin(right - SLACK, most)) - 1,
+                         ceil_i32(fmin(bottom - SLACK, most)) - 1);
 }
 
 double mapping_scale(const Mapping *mapping, double x, double y, double sides[2])
@@ -95,7 +98,10 @@ double mapping_scale(const Mapping *mapping, double x, double y, double sides[2]
 
 Frame frame_part(const Frame *frame, Rect cells, int32_t shift)
 {
-    Frame part = {ceil_i32(fmin(ldexp(cells.width, -shift), INT32_MAX)), ceil_i32(fmin(ldexp(cells.height, -shift), INT32_MAX)), {0}, frame->crs};
+    Frame part = {ceil_i32(fmin(ldexp(cells.width, -shift), INT32_MAX)),
+                  ceil_i32(fmin(ldexp(cells.height, -shift), INT32_MAX)),
+                  {0},
+                  frame->crs};
     for (int32_t i = 0; i < 6; i++)
         part.transform[i] = ldexp(frame->transform[i], shift);
     part.transform[0] = cells.x;
@@ -122,5 +128,6 @@ char *frame_describe(const Frame *frame)
 {
     double e[4];
     frame_extent(frame, e);
-    return text_format("x %.9g to %.9g, y %.9g to %.9g in %s", e[0], e[2], e[1], e[3], frame->crs ? OSRGetName(frame->crs) : "no stated CRS");
+    return text_format("x %.9g to %.9g, y %.9g to %.9g in %s", e[0], e[2], e[1], e[3],
+                       frame->crs ? OSRGetName(frame->crs) : "no stated CRS");
 }

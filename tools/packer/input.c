@@ -71,9 +71,11 @@ GDALDatasetH input_dataset(const Input *input, int32_t worker, Error *error)
     Handle handle = handles[i];
     if (handle.input != input) {
         CPLErrorReset();
-        GDALDatasetH dataset = GDALOpenEx(input->path, GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR, NULL, NULL, NULL);
+        GDALDatasetH dataset =
+            GDALOpenEx(input->path, GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR, NULL, NULL, NULL);
         if (!dataset) {
-            error_set(error, STATUS_FAILED, "%s is not a raster that GDAL can read: %s", input->name, CPLGetLastErrorMsg());
+            error_set(error, STATUS_FAILED, "%s is not a raster that GDAL can read: %s",
+                      input->name, CPLGetLastErrorMsg());
             return NULL;
         }
         if (handle.dataset)
@@ -87,32 +89,38 @@ GDALDatasetH input_dataset(const Input *input, int32_t worker, Error *error)
 
 static bool fail_to_read(const Input *input, Error *error)
 {
-    return FAIL(error, "cannot read %s; is it damaged or cut short? %s", input->name, CPLGetLastErrorMsg());
+    return FAIL(error, "cannot read %s; is it damaged or cut short? %s", input->name,
+                CPLGetLastErrorMsg());
 }
 
-bool input_read(const Input *input, int32_t worker, const int32_t *bands, int32_t band_count, Rect samples, Rect out_size,
-                float *planes, Error *error)
+bool input_read(const Input *input, int32_t worker, const int32_t *bands, int32_t band_count,
+                Rect samples, Rect out_size, float *planes, Error *error)
 {
     int band_map[3];
     for (int32_t i = 0; i < band_count; i++)
         band_map[i] = bands[i];
     GDALDatasetH dataset = input_dataset(input, worker, error);
-    return dataset && (GDALDatasetRasterIO(dataset, GF_Read, samples.x, samples.y, samples.width, samples.height, planes, out_size.width,
-                                           out_size.height, GDT_Float32, band_count, band_map, 0, 0, 0) == CE_None || fail_to_read(input, error));
+    return dataset && (GDALDatasetRasterIO(dataset, GF_Read, samples.x, samples.y, samples.width,
+                                           samples.height, planes, out_size.width, out_size.height,
+                                           GDT_Float32, band_count, band_map, 0, 0, 0) == CE_None ||
+                       fail_to_read(input, error));
 }
 
-bool input_apply_mask(const Input *input, int32_t worker, int32_t band, Rect samples, Rect out_size, float *plane, Error *error)
+bool input_apply_mask(const Input *input, int32_t worker, int32_t band, Rect samples, Rect out_size,
+                      float *plane, Error *error)
 {
     GDALDatasetH dataset = input_dataset(input, worker, error);
     if (!dataset)
         return false;
-    GDALRasterBandH data = GDALGetRasterBand(dataset, band), last = GDALGetRasterBand(dataset, GDALGetRasterCount(dataset));
+    GDALRasterBandH data = GDALGetRasterBand(dataset, band),
+                    last = GDALGetRasterBand(dataset, GDALGetRasterCount(dataset));
     const bool has_alpha = GDALGetRasterColorInterpretation(last) == GCI_AlphaBand && last != data;
     if (!has_alpha && (GDALGetMaskFlags(data) & (GMF_ALL_VALID | GMF_NODATA)))
         return true;
     uint8_t *mask = NEW(uint8_t, rect_area(out_size));
-    const bool ok = GDALRasterIO(has_alpha ? last : GDALGetMaskBand(data), GF_Read, samples.x, samples.y, samples.width, samples.height,
-                                 mask, out_size.width, out_size.height, GDT_Byte, 0, 0) == CE_None;
+    const bool ok = GDALRasterIO(has_alpha ? last : GDALGetMaskBand(data), GF_Read, samples.x,
+                                 samples.y, samples.width, samples.height, mask, out_size.width,
+                                 out_size.height, GDT_Byte, 0, 0) == CE_None;
     for (size_t i = 0; ok && i < rect_area(out_size); i++)
         plane[i] = mask[i] ? plane[i] : NAN;
     free(mask);
@@ -121,7 +129,8 @@ bool input_apply_mask(const Input *input, int32_t worker, int32_t band, Rect sam
 
 Rect input_thumbnail_size(const Input *input)
 {
-    return (Rect){0, 0, min_i32(input->geo.frame.width, 512), min_i32(input->geo.frame.height, 512)};
+    return (Rect){0, 0, min_i32(input->geo.frame.width, 512),
+                  min_i32(input->geo.frame.height, 512)};
 }
 
 static void read_georeferencing(Input *input, GDALDatasetH dataset)
@@ -155,12 +164,15 @@ static bool open_raster(Library *library, const char *path, Inputs *inputs, Erro
     Input *input = NEW(Input, 1);
     *input = (Input){.name = text_format("%s", path), .library = library};
     LIST_PUSH(library->inputs, input);
-    GDALDatasetH dataset = text_grid_prepare(path, &input->path, error) ? input_dataset(input, 0, error) : NULL;
+    GDALDatasetH dataset =
+        text_grid_prepare(path, &input->path, error) ? input_dataset(input, 0, error) : NULL;
     if (!dataset)
         return false;
     if (GDALGetRasterCount(dataset) == 0) {
         const char *first = GDALGetMetadataItem(dataset, "SUBDATASET_1_NAME", "SUBDATASETS");
-        return first ? FAIL(error, "%s holds several rasters; name one as gdalinfo lists it, such as '%s'", path, first)
+        return first ? FAIL(error,
+                            "%s holds several rasters; name one as gdalinfo lists it, such as '%s'",
+                            path, first)
                      : FAIL(error, "%s holds no raster", path);
     }
     read_georeferencing(input, dataset);
@@ -176,8 +188,10 @@ static bool open_raster(Library *library, const char *path, Inputs *inputs, Erro
 
 static bool is_companion(const char *name)
 {
-    static const char *const endings[] = {".prj", ".hdr", ".xml", ".ovr", ".msk", ".aux", ".rrd", ".stx", ".clr", ".tfw", ".jgw", ".pgw", ".j2w", ".wld",
-                                          ".blw", ".pdf", ".html", ".htm", ".md", ".json", ".shp", ".shx", ".dbf", ".num", ".kml", ".kmz"};
+    static const char *const endings[] = {".prj", ".hdr", ".xml",  ".ovr", ".msk", ".aux",  ".rrd",
+                                          ".stx", ".clr", ".tfw",  ".jgw", ".pgw", ".j2w",  ".wld",
+                                          ".blw", ".pdf", ".html", ".htm", ".md",  ".json", ".shp",
+                                          ".shx", ".dbf", ".num",  ".kml", ".kmz"};
     for (size_t i = 0; i < COUNT_OF(endings); i++)
         if (path_has_extension(name, endings[i]))
             return true;
@@ -187,13 +201,16 @@ static bool is_companion(const char *name)
 static bool is_listed_folder(const char *path)
 {
     VSIStatBufL facts;
-    return VSIStatL(path, &facts) == 0 && VSI_ISDIR(facts.st_mode) && !GDALIdentifyDriverEx(path, GDAL_OF_RASTER, NULL, NULL);
+    return VSIStatL(path, &facts) == 0 && VSI_ISDIR(facts.st_mode) &&
+           !GDALIdentifyDriverEx(path, GDAL_OF_RASTER, NULL, NULL);
 }
 
 // By its name, a file that cannot be read is still a missing piece, and not something to pass over.
 static bool seems_raster(const char *path)
 {
-    static const char *const endings[] = {".tif", ".tiff", ".hgt", ".jp2", ".asc", ".xyz", ".bil", ".dem", ".nc", ".png", ".jpg", ".jpeg", ".dt0", ".dt1", ".dt2"};
+    static const char *const endings[] = {".tif", ".tiff", ".hgt", ".jp2", ".asc",
+                                          ".xyz", ".bil",  ".dem", ".nc",  ".png",
+                                          ".jpg", ".jpeg", ".dt0", ".dt1", ".dt2"};
     for (size_t i = 0; i < COUNT_OF(endings); i++)
         if (path_has_extension(path, endings[i]))
             return true;
@@ -205,9 +222,11 @@ static int by_name(const void *a, const void *b)
     return strcmp(*(char *const *)a, *(char *const *)b);
 }
 
-static bool open_any(Library *library, const char *path, int32_t depth, Inputs *inputs, Error *error);
+static bool open_any(Library *library, const char *path, int32_t depth, Inputs *inputs,
+                     Error *error);
 
-static bool open_folder(Library *library, const char *folder, int32_t depth, Inputs *inputs, Error *error)
+static bool open_folder(Library *library, const char *folder, int32_t depth, Inputs *inputs,
+                        Error *error)
 {
     enum { DEEPEST = 8 };
     char **names = VSIReadDir(folder);
@@ -224,7 +243,8 @@ static bool open_folder(Library *library, const char *folder, int32_t depth, Inp
     return ok;
 }
 
-static bool open_any(Library *library, const char *path, int32_t depth, Inputs *inputs, Error *error)
+static bool open_any(Library *library, const char *path, int32_t depth, Inputs *inputs,
+                     Error *error)
 {
     note_file(library, path);
     if (path_has_extension(path, ".zip") && !is_folder(path)) {
@@ -244,5 +264,6 @@ bool library_open(Library *library, const char *path, Inputs *inputs, Error *err
     if (access(path, R_OK) != 0 && !(gdal_syntax && errno == ENOENT))
         return FAIL(error, "cannot read %s: %s", path, strerror(errno));
     const size_t before = inputs->count;
-    return open_any(library, path, 0, inputs, error) && (inputs->count > before || FAIL(error, "%s holds no rasters", path));
+    return open_any(library, path, 0, inputs, error) &&
+           (inputs->count > before || FAIL(error, "%s holds no rasters", path));
 }

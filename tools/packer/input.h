@@ -9,10 +9,10 @@
 typedef struct Library Library;
 
 typedef struct {
-    GeoRaster geo;   // input_open sets the frame; a reader then sets the rest
-    bool placed;     // whether the file has a geotransform
-    char *name;      // for messages
-    char *path;      // for GDAL
+    GeoRaster geo; // input_open sets the frame; a reader then sets the rest
+    bool placed;   // whether the file has a geotransform
+    char *name;    // for messages
+    char *path;    // for GDAL
     OGRSpatialReferenceH own_crs;
     double vertical_unit_m; // from a compound CRS, or 0
     Library *library;
@@ -31,10 +31,12 @@ bool library_open(Library *library, const char *path, Inputs *inputs, Error *err
 
 // Valid until the same worker next asks for another input. The main thread is worker 0.
 GDALDatasetH input_dataset(const Input *input, int32_t worker, Error *error);
-// Reads bands, numbered from 1, as planes of floats. Fewer outputs than samples gives a sparse look.
-bool input_read(const Input *input, int32_t worker, const int32_t *bands, int32_t band_count, Rect samples, Rect out_size,
-                float *planes, Error *error);
+// Reads bands, numbered from 1, as planes of floats. Fewer outputs than samples gives a sparse
+// look.
+bool input_read(const Input *input, int32_t worker, const int32_t *bands, int32_t band_count,
+                Rect samples, Rect out_size, float *planes, Error *error);
 // Sets NaN where an alpha band or a mask says that there is no data.
-bool input_apply_mask(const Input *input, int32_t worker, int32_t band, Rect samples, Rect out_size, float *plane, Error *error);
+bool input_apply_mask(const Input *input, int32_t worker, int32_t band, Rect samples, Rect out_size,
+                      float *plane, Error *error);
 // The size of a sparse look at the whole raster.
 Rect input_thumbnail_size(const Input *input);

@@ -20,7 +20,7 @@ static bool read_mosaic(void *context, Rect samples, int32_t worker, float *plan
     const size_t area = rect_area(samples), components = (size_t)mosaic->whole.components;
     for (size_t i = 0; i < area * components; i++)
         planes[i] = NAN;
-    float *piece = NEW(float, area * components);
+    float *piece = NEW(float, area *components);
     bool ok = true;
     for (size_t p = 0; ok && p < mosaic->pieces.count; p++) {
         const Raster raster = resampler_raster(mosaic->pieces.items[p]);
@@ -36,7 +36,8 @@ static bool read_mosaic(void *context, Rect samples, int32_t worker, float *plan
 }
 
 // Where `from` lies in `to`, and the area of one of its cells there.
-static bool locate(const Frame *from, const Frame *to, Rect *bounds, double *cell_area, Error *error)
+static bool locate(const Frame *from, const Frame *to, Rect *bounds, double *cell_area,
+                   Error *error)
 {
     Mapping mapping;
     if (!mapping_create(&mapping, from, to, error))
@@ -45,7 +46,8 @@ static bool locate(const Frame *from, const Frame *to, Rect *bounds, double *cel
     *bounds = mapping_bounds(&mapping, (Rect){0, 0, from->width, from->height});
     *cell_area = mapping_scale(&mapping, from->width / 2.0, from->height / 2.0, sides);
     mapping_destroy(&mapping);
-    return (*cell_area > 0 && !rect_is_empty(*bounds)) || FAIL(error, "the files lie too far apart to make one mosaic");
+    return (*cell_area > 0 && !rect_is_empty(*bounds)) ||
+           FAIL(error, "the files lie too far apart to make one mosaic");
 }
 
 static bool choose_frame(Ranked *ranked, size_t count, Frame *frame, Error *error)
@@ -62,14 +64,17 @@ static bool choose_frame(Ranked *ranked, size_t count, Frame *frame, Error *erro
     for (size_t i = 0; i < count; i++) {
         if (!locate(&ranked[i].raster->frame, finest, &bounds, &area, error))
             return false;
-        all = i ? rect_spanning(min_i32(all.x, bounds.x), min_i32(all.y, bounds.y), max_i32(rect_last_x(all), rect_last_x(bounds)),
-                                max_i32(rect_last_y(all), rect_last_y(bounds))) : bounds;
+        all = i ? rect_spanning(min_i32(all.x, bounds.x), min_i32(all.y, bounds.y),
+                                max_i32(rect_last_x(all), rect_last_x(bounds)),
+                                max_i32(rect_last_y(all), rect_last_y(bounds)))
+                : bounds;
     }
     *frame = frame_part(finest, all, 0);
     return true;
 }
 
-bool mosaic_create(Mosaic *mosaic, GeoRaster *const *rasters, size_t count, int32_t workers, Error *error)
+bool mosaic_create(Mosaic *mosaic, GeoRaster *const *rasters, size_t count, int32_t workers,
+                   Error *error)
 {
     *mosaic = (Mosaic){.whole = *rasters[0]};
     if (count == 1)
@@ -85,7 +90,8 @@ bool mosaic_create(Mosaic *mosaic, GeoRaster *const *rasters, size_t count, int3
             LIST_PUSH(mosaic->pieces, piece);
     }
     free(ranked);
-    mosaic->whole.raster = (Raster){frame->width, frame->height, read_mosaic, mosaic, {0, 0, frame->width, frame->height}};
+    mosaic->whole.raster = (Raster){
+        frame->width, frame->height, read_mosaic, mosaic, {0, 0, frame->width, frame->height}};
     return ok;
 }
 

@@ -1,5 +1,5 @@
-// Several rasters as one, on the grid of the finest. Where they overlap, the finer one shows, and of
-// equals the later.
+// Several rasters as one, on the grid of the finest. Where they overlap, the finer one shows, and
+// of equals the later.
 #pragma once
 
 #include "base/memory.h"
@@ -11,5 +11,6 @@ typedef struct {
 } Mosaic;
 
 // Neither the rasters nor the mosaic may move afterwards. Call mosaic_destroy even on failure.
-bool mosaic_create(Mosaic *mosaic, GeoRaster *const *rasters, size_t count, int32_t workers, Error *error);
+bool mosaic_create(Mosaic *mosaic, GeoRaster *const *rasters, size_t count, int32_t workers,
+                   Error *error);
 void mosaic_destroy(Mosaic *mosaic);

@@ -2,11 +2,14 @@
 
 typedef LIST(float) Values;
 
-static bool read_colours(const Picture *picture, Rect samples, Rect size, int32_t worker, float *planes, Error *error)
+static bool read_colours(const Picture *picture, Rect samples, Rect size, int32_t worker,
+                         float *planes, Error *error)
 {
     const size_t area = rect_area(size);
-    const bool one_band = picture->bands[0] == picture->bands[1] && picture->bands[0] == picture->bands[2];
-    if (!input_read(picture->input, worker, picture->bands, one_band ? 1 : 3, samples, size, planes, error))
+    const bool one_band =
+        picture->bands[0] == picture->bands[1] && picture->bands[0] == picture->bands[2];
+    if (!input_read(picture->input, worker, picture->bands, one_band ? 1 : 3, samples, size, planes,
+                    error))
         return false;
     float *red = planes, *green = planes + area, *blue = planes + 2 * area;
     if (one_band) {
@@ -16,10 +19,12 @@ static bool read_colours(const Picture *picture, Rect samples, Rect size, int32_
     // One dark channel that happens to equal nodata does not make a gap.
     const float nodata = picture->nodata;
     for (size_t i = 0; i < area && !(picture->eight_bit && isnan(nodata)); i++)
-        if ((red[i] == nodata && green[i] == nodata && blue[i] == nodata) || !(fabsf(red[i]) + fabsf(green[i]) + fabsf(blue[i]) < 1e30f))
+        if ((red[i] == nodata && green[i] == nodata && blue[i] == nodata) ||
+            !(fabsf(red[i]) + fabsf(green[i]) + fabsf(blue[i]) < 1e30f))
             red[i] = NAN;
     for (size_t i = 0; i < area && picture->palette; i++) {
-        const int32_t entry = red[i] >= 0 && red[i] < (float)picture->palette_size ? (int32_t)red[i] : -1;
+        const int32_t entry =
+            red[i] >= 0 && red[i] < (float)picture->palette_size ? (int32_t)red[i] : -1;
         for (size_t c = 0; c < 3; c++)
             planes[c * area + i] = entry < 0 ? NAN : picture->palette[entry][c];
     }
@@ -38,7 +43,8 @@ static void choose_bands(Picture *picture, GDALDatasetH dataset)
     int32_t named = 0, colours = 0;
     int32_t by_name[3] = {0};
     for (int32_t band = GDALGetRasterCount(dataset); band >= 1; band--) {
-        const GDALColorInterp meaning = GDALGetRasterColorInterpretation(GDALGetRasterBand(dataset, band));
+        const GDALColorInterp meaning =
+            GDALGetRasterColorInterpretation(GDALGetRasterBand(dataset, band));
         colours += meaning != GCI_AlphaBand;
         if (meaning >= GCI_RedBand && meaning <= GCI_BlueBand) {
             by_name[meaning - GCI_RedBand] = band;
@@ -48,7 +54,8 @@ static void choose_bands(Picture *picture, GDALDatasetH dataset)
     for (int32_t c = 0; c < 3; c++)
         picture->bands[c] = named == 7 ? by_name[c] : colours >= 3 ? c + 1 : 1;
     if (named != 7 && (colours > 3 || colours == 2))
-        notice("%s: showing %s of its %d (--bands R,G,B chooses)", picture->input->name, colours == 2 ? "the first band" : "bands 1,2,3", colours);
+        notice("%s: showing %s of its %d (--bands R,G,B chooses)", picture->input->name,
+               colours == 2 ? "the first band" : "bands 1,2,3", colours);
 }
 
 static void read_palette(Picture *picture, GDALColorTableH table)
@@ -88,7 +95,8 @@ bool picture_attach(Picture *picture, Input *input, const PackOptions *options, 
         picture->gain = 255 / (float)((1 << clamp_i32((int32_t)strtol(bits, NULL, 10), 1, 8)) - 1);
     const Frame *frame = &input->geo.frame;
     input->geo.components = 3;
-    input->geo.raster = (Raster){frame->width, frame->height, read_picture, picture, {0, 0, frame->width, frame->height}};
+    input->geo.raster = (Raster){
+        frame->width, frame->height, read_picture, picture, {0, 0, frame->width, frame->height}};
     return true;
 }
 
@@ -103,7 +111,8 @@ static bool sample_values(const Picture *picture, size_t step, Values *values, E
     const Rect size = input_thumbnail_size(picture->input);
     const size_t area = rect_area(size);
     float *planes = NEW(float, 3 * area);
-    const bool ok = read_colours(picture, picture->input->geo.raster.occupied, size, 0, planes, error);
+    const bool ok =
+        read_colours(picture, picture->input->geo.raster.occupied, size, 0, planes, error);
     for (size_t i = 0; ok && i < area; i += step)
         for (size_t c = 0; c < 3 && !isnan(planes[i]); c++)
             if (planes[c * area + i] != 0)
@@ -125,7 +134,8 @@ bool pictures_stretch(Picture *pictures, size_t count, Error *error)
         ok = !needs_stretch(&pictures[i]) || sample_values(&pictures[i], count, &values, error);
     if (ok && values.count) {
         qsort(values.items, values.count, sizeof(float), rising);
-        float black = values.items[values.count / 100], white = values.items[values.count - 1 - values.count / 100];
+        float black = values.items[values.count / 100],
+              white = values.items[values.count - 1 - values.count / 100];
         if (values.items[0] >= 0 && values.items[values.count - 1] <= 255 && white >= 96) {
             black = 0; // eight-bit colours in a wider type
             white = 255;

@@ -7,11 +7,11 @@
 typedef struct {
     Input *input;
     int32_t bands[3];
-    float nodata;       // or NaN
+    float nodata; // or NaN
     bool eight_bit;
     float (*palette)[3]; // or NULL; NaN for a transparent entry
     int32_t palette_size;
-    float black, gain;  // colour = (value - black) * gain
+    float black, gain; // colour = (value - black) * gain
 } Picture;
 
 // Makes `input->geo` read colours. The Picture may not move afterwards.

@@ -10,7 +10,8 @@ OGRSpatialReferenceH crs_parse(const char *text)
 {
     OGRSpatialReferenceH crs = OSRNewSpatialReference(NULL);
     // A URL would have GDAL go to the network.
-    if (strstr(text, "://") != text + 4 && strstr(text, "://") != text + 5 && OSRSetFromUserInput(crs, text) == OGRERR_NONE &&
+    if (strstr(text, "://") != text + 4 && strstr(text, "://") != text + 5 &&
+        OSRSetFromUserInput(crs, text) == OGRERR_NONE &&
         (OSRIsGeographic(crs) || OSRIsProjected(crs))) {
         OSRStripVertical(crs);
         OSRSetAxisMappingStrategy(crs, OAMS_TRADITIONAL_GIS_ORDER);
@@ -50,17 +51,22 @@ static bool check_centre(const Frame *frame, bool strict, bool *plausible, Error
     OGRSpatialReferenceH wgs84 = crs_parse("EPSG:4326");
     const Frame globe = degrees_frame(wgs84);
     Mapping there = {0}, back = {0};
-    const bool ok = mapping_create(&there, frame, &globe, error) && mapping_create(&back, &globe, frame, error);
+    const bool ok =
+        mapping_create(&there, frame, &globe, error) && mapping_create(&back, &globe, frame, error);
     double x = frame->width / 2.0, y = frame->height / 2.0, west, south, east, north;
     if (ok) {
         mapping_apply(&there, 1, &x, &y);
         const double lon = x, lat = y;
         mapping_apply(&back, 1, &x, &y);
-        *plausible = hypot(x - frame->width / 2.0, y - frame->height / 2.0) < 1 + 10 / cell_side(frame);
-        if (strict && OSRGetAreaOfUse(frame->crs, &west, &south, &east, &north, NULL) && west > -1000) {
+        *plausible =
+            hypot(x - frame->width / 2.0, y - frame->height / 2.0) < 1 + 10 / cell_side(frame);
+        if (strict && OSRGetAreaOfUse(frame->crs, &west, &south, &east, &north, NULL) &&
+            west > -1000) {
             const double span = east >= west ? east - west : east - west + 360, margin = 20;
-            *plausible = *plausible && lat > south - margin && lat < north + margin &&
-                         (fabs(remainder(lon - west - span / 2, 360)) - span / 2) * cos(radians(lat)) < margin;
+            *plausible =
+                *plausible && lat > south - margin && lat < north + margin &&
+                (fabs(remainder(lon - west - span / 2, 360)) - span / 2) * cos(radians(lat)) <
+                    margin;
         }
     }
     mapping_destroy(&there);
@@ -84,7 +90,9 @@ bool frame_check(const Frame *frame, bool chosen, Error *error)
     if (plausible)
         return true;
     char *extent = frame_describe(frame);
-    error_set(error, STATUS_FAILED, "its coordinates cannot belong to its CRS (%s); give the right one with --crs", extent);
+    error_set(error, STATUS_FAILED,
+              "its coordinates cannot belong to its CRS (%s); give the right one with --crs",
+              extent);
     free(extent);
     return false;
 }
@@ -106,19 +114,23 @@ static bool find_places(const Mapping *mapping, const Grid *grid, LatLon *places
     return true;
 }
 
-// Takes the lowest order that comes within a millimetre of PROJ on the finest lattice. A datum shift
-// read from a grid is not smooth, and then the best order serves.
+// Takes the lowest order that comes within a millimetre of PROJ on the finest lattice. A datum
+// shift read from a grid is not smooth, and then the best order serves.
 static bool fit_lattice(const Mapping *mapping, Manifest *manifest, Error *error)
 {
     Grid *grid = &manifest->grid, finest = *grid;
     LatLon truth[MOST_GRID_ORDER * MOST_GRID_ORDER];
     finest.order = MOST_GRID_ORDER;
     if (!find_places(mapping, &finest, truth))
-        return FAIL(error, "part of the DEM lies outside what its CRS can place; crop it, or check --crs");
+        return FAIL(error,
+                    "part of the DEM lies outside what its CRS can place; crop it, or check --crs");
     const Vec3 centre = earth_up(truth[(MOST_GRID_ORDER + 1) * MOST_GRID_ORDER / 2]);
     for (size_t i = 0; i < COUNT_OF(truth); i++)
         if (vec3_dot(earth_up(truth[i]), centre) < cos(radians(WIDEST_DEG / 2.0)))
-            return FAIL(error, "the DEM spans more than %d degrees of the earth, which is the limit; crop it with gdal_translate -projwin", WIDEST_DEG);
+            return FAIL(error,
+                        "the DEM spans more than %d degrees of the earth, which is the limit; crop "
+                        "it with gdal_translate -projwin",
+                        WIDEST_DEG);
     int32_t best = 3;
     double best_m = INFINITY;
     for (grid->order = 3; grid->order < MOST_GRID_ORDER && best_m > 1e-3; grid->order++) {
@@ -127,7 +139,9 @@ static bool fit_lattice(const Mapping *mapping, Manifest *manifest, Error *error
         grid_fit(grid, manifest->lattice);
         double worst_m = 0;
         for (int32_t i = 0; i < (int32_t)COUNT_OF(truth); i++)
-            worst_m = fmax(worst_m, EARTH_RADIUS_M * vec3_distance(grid_up(grid, grid_lattice_point(&finest, i)), earth_up(truth[i])));
+            worst_m = fmax(worst_m, EARTH_RADIUS_M *
+                                        vec3_distance(grid_up(grid, grid_lattice_point(&finest, i)),
+                                                      earth_up(truth[i])));
         if (worst_m < 0.5 * best_m) {
             best = grid->order;
             best_m = worst_m;
@@ -138,7 +152,8 @@ static bool fit_lattice(const Mapping *mapping, Manifest *manifest, Error *error
     grid_fit(grid, manifest->lattice);
     Vec3 across, down;
     grid_steps(grid, grid_centre(grid), &across, &down);
-    return best_m < fmax(vec3_length(across), 10) || FAIL(error, "the DEM's CRS is not smooth across it (off by %.0f m); crop it", best_m);
+    return best_m < fmax(vec3_length(across), 10) ||
+           FAIL(error, "the DEM's CRS is not smooth across it (off by %.0f m); crop it", best_m);
 }
 
 // GeoJP2 is a one-pixel GeoTIFF in a box.
@@ -164,7 +179,8 @@ static OGRSpatialReferenceH stand_in_crs(const Frame *frame)
 {
     double e[4];
     frame_extent(frame, e);
-    char *text = text_format("+proj=tmerc +datum=WGS84 +x_0=%.17g +y_0=%.17g", (e[0] + e[2]) / 2, (e[1] + e[3]) / 2);
+    char *text = text_format("+proj=tmerc +datum=WGS84 +x_0=%.17g +y_0=%.17g", (e[0] + e[2]) / 2,
+                             (e[1] + e[3]) / 2);
     OGRSpatialReferenceH crs = crs_parse(text);
     free(text);
     return crs;
@@ -172,9 +188,11 @@ static OGRSpatialReferenceH stand_in_crs(const Frame *frame)
 
 bool place_pack(const Frame *heights, Manifest *manifest, PackInput *input, Error *error)
 {
-    OGRSpatialReferenceH crs = heights->crs, wgs84 = crs_parse("EPSG:4326"), stand_in = crs ? NULL : stand_in_crs(heights);
+    OGRSpatialReferenceH crs = heights->crs, wgs84 = crs_parse("EPSG:4326"),
+                         stand_in = crs ? NULL : stand_in_crs(heights);
     if (crs && OSRGetAuthorityName(crs, NULL) && OSRGetAuthorityCode(crs, NULL))
-        snprintf(manifest->crs, sizeof manifest->crs, "%s:%s", OSRGetAuthorityName(crs, NULL), OSRGetAuthorityCode(crs, NULL));
+        snprintf(manifest->crs, sizeof manifest->crs, "%s:%s", OSRGetAuthorityName(crs, NULL),
+                 OSRGetAuthorityCode(crs, NULL));
     else if (crs)
         snprintf(manifest->crs, sizeof manifest->crs, "%s", OSRGetName(crs));
     manifest->grid.width = heights->width;
@@ -185,8 +203,10 @@ bool place_pack(const Frame *heights, Manifest *manifest, PackInput *input, Erro
     placed.crs = crs ? crs : stand_in;
     const Frame globe = degrees_frame(wgs84);
     Mapping mapping = {0};
-    bool ok = ((wgs84 && placed.crs) || FAIL(error, "PROJ cannot find its database; install proj-data")) &&
-              mapping_create(&mapping, &placed, &globe, error) && fit_lattice(&mapping, manifest, error);
+    bool ok = ((wgs84 && placed.crs) ||
+               FAIL(error, "PROJ cannot find its database; install proj-data")) &&
+              mapping_create(&mapping, &placed, &globe, error) &&
+              fit_lattice(&mapping, manifest, error);
     mapping_destroy(&mapping);
     OSRRelease(wgs84);
     OSRRelease(stand_in);

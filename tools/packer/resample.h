@@ -15,7 +15,8 @@ typedef struct {
 typedef struct Resampler Resampler;
 
 // `from` must outlive it. Its edge samples stand for ground up to `margin` cells beyond its extent.
-Resampler *resampler_create(const GeoRaster *from, const Frame *to, double margin, int32_t workers, Error *error);
+Resampler *resampler_create(const GeoRaster *from, const Frame *to, double margin, int32_t workers,
+                            Error *error);
 void resampler_destroy(Resampler *resampler);
 // Where the source's first sample lies in the target, if the grids coincide; else (0, 0).
 void resampler_origin(const Resampler *resampler, int32_t origin[2]);

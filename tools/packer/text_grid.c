@@ -30,7 +30,8 @@ static char *read_text(const char *path, size_t limit)
 static void apply_prj(const char *path, GDALDatasetH dataset)
 {
     for (int32_t upper = 0; upper < 2; upper++) {
-        char *text = read_text(CPLResetExtension(path, upper ? "PRJ" : "prj"), 65536), *cursor = text;
+        char *text = read_text(CPLResetExtension(path, upper ? "PRJ" : "prj"), 65536),
+             *cursor = text;
         LIST(char *) lines = {0};
         for (char *line; (line = text_next_line(&cursor));)
             LIST_PUSH(lines, line);
@@ -50,13 +51,15 @@ static bool hand_over(const char *path, TextGrid *grid, char **gdal_path, Error 
     char *name = text_format(IN_MEMORY "%p.tif", (void *)gdal_path);
     free(*gdal_path);
     *gdal_path = name;
-    GDALDatasetH dataset = GDALCreate(GDALGetDriverByName("GTiff"), name, grid->width, grid->height, 1, GDT_Float32, NULL);
+    GDALDatasetH dataset = GDALCreate(GDALGetDriverByName("GTiff"), name, grid->width, grid->height,
+                                      1, GDT_Float32, NULL);
     if (!dataset)
         return FAIL(error, "%s", CPLGetLastErrorMsg());
     GDALSetGeoTransform(dataset, grid->transform);
     apply_prj(path, dataset);
-    const bool ok = GDALRasterIO(GDALGetRasterBand(dataset, 1), GF_Write, 0, 0, grid->width, grid->height, grid->heights, grid->width,
-                                 grid->height, GDT_Float32, 0, 0) == CE_None;
+    const bool ok =
+        GDALRasterIO(GDALGetRasterBand(dataset, 1), GF_Write, 0, 0, grid->width, grid->height,
+                     grid->heights, grid->width, grid->height, GDT_Float32, 0, 0) == CE_None;
     GDALClose(dataset);
     return ok || FAIL(error, "%s", CPLGetLastErrorMsg());
 }
@@ -71,12 +74,14 @@ bool text_grid_prepare(const char *path, char **gdal_path, Error *error)
     const bool ascii = text && text_is_ascii_grid(text);
     free(text);
     bool xyz = false;
-    for (const char *const *ending = (const char *const[]){".xyz", ".csv", ".tsv", ".txt", NULL}; *ending; ending++)
+    for (const char *const *ending = (const char *const[]){".xyz", ".csv", ".tsv", ".txt", NULL};
+         *ending; ending++)
         xyz = xyz || path_has_extension(path, *ending);
     if ((!ascii && !xyz) || !(text = read_text(path, (size_t)facts.st_size)))
         return true;
     TextGrid grid;
-    const bool ok = (ascii ? ascii_grid_parse : xyz_parse)(text, &grid, error) && hand_over(path, &grid, gdal_path, error);
+    const bool ok = (ascii ? ascii_grid_parse : xyz_parse)(text, &grid, error) &&
+                    hand_over(path, &grid, gdal_path, error);
     if (!ok)
         error_prefix(error, "%s", path);
     free(grid.heights);

@@ -1,5 +1,6 @@
-// XYZ and ESRI ASCII grids as people save them: in any encoding, with any separator, decimal commas,
-// a title, or rows in any order. They are read here and handed to GDAL as a raster in memory.
+// XYZ and ESRI ASCII grids as people save them: in any encoding, with any separator, decimal
+// commas, a title, or rows in any order. They are read here and handed to GDAL as a raster in
+// memory.
 #pragma once
 
 #include "base/error.h"
