@@ -42,6 +42,17 @@ bool image_write_png(const char *path, const uint8_t *rgb, int32_t width, int32_
     return FAIL(error, "out of memory writing %s", path);
 }
 
+static void append_bytes(void *bytes, void *data, int size)
+{
+    bytes_append(bytes, data, (size_t)size);
+}
+
+void image_append_jpeg(Bytes *out, const uint8_t *rgb, int32_t width, int32_t height)
+{
+    enum { QUALITY = 92 }; // above 90, colour keeps its full resolution
+    stbi_write_jpg_to_func(append_bytes, out, width, height, 3, rgb, QUALITY);
+}
+
 bool image_write_pfm(const char *path, const float *values, int32_t width, int32_t height,
                      Error *error)
 {

@@ -11,7 +11,7 @@ static const Command pack_command = {"pack", "DEM... [--imagery FILE...] -o DIR"
 
 static const Command *const commands[] = {&view_command,       &pack_command,   &info_command,
                                           &screenshot_command, &record_command, &bench_command,
-                                          &stitch_command,     &cache_command};
+                                          &stitch_command,     &mesh_command,   &cache_command};
 
 static bool print_help(void)
 {

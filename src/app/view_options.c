@@ -73,6 +73,14 @@ bool stitching_from_options(const StitchingOptions *options, Stitching *stitchin
            FAIL_USAGE(error, "--taper takes A,B with A below B");
 }
 
+bool focus_from_option(const double values[5], Focus *focus, Error *error)
+{
+    *focus = isnan(values[0]) ? (Focus){0}
+                              : (Focus){values[0], values[1], values[2], values[3], values[4]};
+    return isnan(values[0]) || (values[2] > 0 && values[3] > 0) ||
+           FAIL_USAGE(error, "--focus needs SIGMA_X and SIGMA_Y above 0");
+}
+
 bool levels_check(const int32_t levels[3], Error *error)
 {
     return (levels[0] <= levels[1] && levels[1] <= levels[2]) ||

@@ -3,7 +3,14 @@
 
 #include "app/locate.h"
 #include "geo/flight.h"
+#include "mesh/focus.h"
 #include "render/renderer.h"
+
+#define FOCUS_OPTION(offset)                                                                       \
+    {                                                                                              \
+        "--focus", OPTION_REAL, offset, "COL,ROW,SIGMA_X,SIGMA_Y,DEGREES",                         \
+            "a Gaussian magnifier, in height samples", -1e9, 1e9                                   \
+    }
 
 typedef struct {
     int32_t method, profile;
@@ -35,6 +42,8 @@ OptionGroup stitching_options_group(StitchingOptions *options);
 OptionGroup view_options_group(ViewOptions *options);
 
 bool stitching_from_options(const StitchingOptions *options, Stitching *stitching, Error *error);
+// The first value is NaN if the option was not given.
+bool focus_from_option(const double values[5], Focus *focus, Error *error);
 bool levels_check(const int32_t levels[3], Error *error);
 const char *method_name(Method method);
 const char *profile_name(Profile profile);

@@ -78,6 +78,14 @@ static inline int32_t divide_up(int32_t x, int32_t by)
     return (x + by - 1) / by;
 }
 
+// Compilers turn this into one instruction where the target has it.
+static inline uint32_t count_ones(uint64_t bits)
+{
+    bits -= bits >> 1 & 0x5555555555555555U;
+    bits = (bits & 0x3333333333333333U) + (bits >> 2 & 0x3333333333333333U);
+    return (uint32_t)(((bits + (bits >> 4)) & 0x0f0f0f0f0f0f0f0fU) * 0x0101010101010101U >> 56);
+}
+
 // Index of (x, y) in rows that lie `stride` apart.
 static inline ptrdiff_t at(int32_t x, int32_t y, int32_t stride)
 {

@@ -28,39 +28,6 @@ static void add_edge_vertex(Growth *growth, int32_t index, int32_t side, int32_t
     }
 }
 
-// The state that a cell gives to the edge of the same-sized neighbour on its `side`.
-static uint8_t edge_state(const Cell *cells, const Cell *cell, int32_t side)
-{
-    if (!cell->children)
-        return 0;
-    return (uint8_t)(EDGE_MIDDLE +
-                     (cells[cell->children + along[side][0]].children ? EDGE_FIRST_QUARTER : 0) +
-                     (cells[cell->children + along[side][1]].children ? EDGE_SECOND_QUARTER : 0));
-}
-
-static void link_side(Growth *growth, int32_t index, int32_t side)
-{
-    Cell *cells = growth->tree.cells.items;
-    const Cell *cell = &cells[index], *parent = &cells[cell->parent];
-    const int32_t beside = cell->neighbours[side], facing = opposite(side);
-    if (!beside) {
-        if (index && parent->neighbours[side])
-            add_edge_vertex(growth, parent->neighbours[side], facing,
-                            index - parent->children == along[side][0] ? EDGE_FIRST_QUARTER
-                                                                       : EDGE_SECOND_QUARTER);
-    } else if (!cells[beside].children) {
-        add_edge_vertex(growth, beside, facing, EDGE_MIDDLE);
-    } else {
-        for (int32_t i = 0; i < 2; i++) {
-            const int32_t mine = cell->children + along[side][i],
-                          theirs = cells[beside].children + along[facing][i];
-            cells[mine].neighbours[side] = theirs;
-            cells[theirs].neighbours[facing] = mine;
-            cells[mine].edges[side] = edge_state(cells, &cells[theirs], facing);
-        }
-    }
-}
-
 static void queue_children(Growth *growth, const Cell *cell)
 {
     const int32_t half = 1 << (cell->level - 1);
@@ -73,22 +40,48 @@ static void queue_children(Growth *growth, const Cell *cell)
 
 static void split(Growth *growth, int32_t index);
 
-// The paper's m to m-2 criterion: a neighbour two levels coarser must split before this cell does.
-static void make_room(Growth *growth, int32_t index)
+// Puts a vertex in the middle of an edge, for the cells on both its sides. This is the paper's rule
+// for shared edges: the vertex is there if either cell needs it.
+static void add_middle(Growth *growth, int32_t index, int32_t side)
 {
-    for (int32_t side = 0; side < 4; side++) {
-        const Cell *cells = growth->tree.cells.items, *parent = &cells[cells[index].parent];
-        if (cells[index].neighbours[side] || parent->neighbours[side])
-            continue;
-        const int32_t coarse = cells[parent->parent].neighbours[side];
+    Cell *cells = growth->tree.cells.items;
+    if (cells[index].edges[side])
+        return;
+    const int32_t parent = cells[index].parent, beside = cells[index].neighbours[side];
+    if (!beside && !cells[parent].neighbours[side]) {
+        // The m to m-2 criterion: a neighbour two levels coarser must split first.
+        const int32_t coarse = cells[cells[parent].parent].neighbours[side];
         if (coarse && quadtree_holds(&growth->tree, &cells[coarse]))
             split(growth, coarse);
+        cells = growth->tree.cells.items;
+    }
+    cells[index].edges[side] = EDGE_MIDDLE;
+    if (beside)
+        add_edge_vertex(growth, beside, opposite(side), EDGE_MIDDLE);
+    else if (cells[parent].neighbours[side])
+        add_edge_vertex(growth, cells[parent].neighbours[side], opposite(side),
+                        index - cells[parent].children == along[side][0] ? EDGE_FIRST_QUARTER
+                                                                         : EDGE_SECOND_QUARTER);
+}
+
+static void link_children(Cell *cells, const Cell *cell, int32_t side)
+{
+    const int32_t beside = cell->neighbours[side], facing = opposite(side);
+    const int32_t across = beside ? cells[beside].children : 0;
+    for (int32_t half = 0; half < 2; half++) {
+        const int32_t mine = cell->children + along[side][half];
+        cells[mine].edges[side] = edge_has_quarter(cell->edges[side], half);
+        if (across) {
+            cells[mine].neighbours[side] = across + along[facing][half];
+            cells[across + along[facing][half]].neighbours[facing] = mine;
+        }
     }
 }
 
 static void split(Growth *growth, int32_t index)
 {
-    make_room(growth, index);
+    for (int32_t side = 0; side < 4; side++)
+        add_middle(growth, index, side);
     Quadtree *tree = &growth->tree;
     Cell *cells = LIST_RESERVE(tree->cells, 4), *cell = &cells[index];
     const int32_t first = (int32_t)tree->cells.count, half = 1 << (cell->level - 1);
@@ -105,17 +98,31 @@ static void split(Growth *growth, int32_t index)
         child->waiting = quadtree_holds(tree, child);
     }
     for (int32_t side = 0; side < 4; side++)
-        link_side(growth, index, side);
+        link_children(cells, cell, side);
     if (!cell->waiting) // else its children keep its place in the order
         queue_children(growth, cell);
 }
 
+static void judge_leaf(Growth *growth, int32_t index)
+{
+    Cell *cell = &growth->tree.cells.items[index];
+    const Verdict verdict = growth->judge.judge(growth->judge.context, cell);
+    cell->waiting = false;
+    cell->fold = verdict.fold;
+    for (int32_t side = 0; verdict.middles >> side; side++)
+        if (verdict.middles >> side & 1)
+            add_middle(growth, index, side);
+    if (verdict.split && growth->tree.cells.items[index].level > 0)
+        split(growth, index);
+}
+
 Quadtree quadtree_build(MeshPoint last, Judge judge)
 {
-    Growth growth = {.tree = {.last = last, .table = table_get()}, .judge = judge};
+    Growth growth = {.tree.last = last, .judge = judge};
     Cell root = {.waiting = true};
     while (1 << root.level < max_i32(last.x, last.y))
         root.level++;
+    LIST_RESERVE(growth.tree.cells, judge.expected_cells);
     LIST_PUSH(growth.tree.cells, root);
     LIST_PUSH(growth.fresh, 0);
     // Changed cells wait until growth pauses, so that each is judged again once, not once a vertex.
@@ -123,33 +130,28 @@ Quadtree quadtree_build(MeshPoint last, Judge judge)
         Stack *stack = growth.fresh.count ? &growth.fresh : &growth.changed;
         const int32_t index = stack->items[--stack->count];
         Cell *cell = &growth.tree.cells.items[index];
-        cell->waiting = false;
         if (cell->children) {
+            cell->waiting = false;
             queue_children(&growth, cell);
-            continue;
+        } else {
+            judge_leaf(&growth, index);
         }
-        const Verdict verdict = judge.judge(judge.context, cell);
-        if (verdict != SPLIT)
-            cell->diagonal = (uint8_t)verdict;
-        else if (cell->level > 0)
-            split(&growth, index);
     }
     free(growth.fresh.items);
     free(growth.changed.items);
     return growth.tree;
 }
 
-int32_t quadtree_triangles(const Quadtree *tree, const Cell *cell, Diagonal diagonal,
-                           MeshPoint out[MOST_CELL_TRIANGLES][3])
+int32_t cell_triangles(const Cell *cell, Fold fold, MeshPoint last,
+                       MeshPoint out[MOST_CELL_TRIANGLES][3])
 {
-    const Tiling *tiling = &tree->table->tilings[diagonal][table_case(cell->edges)];
+    const Tiling *tiling = &table_get()->tilings[fold][table_case(cell->edges)];
     int32_t count = 0;
     for (int32_t t = 0; t < tiling->count; t++) {
         for (int32_t i = 0; i < 3; i++) {
             const CellPoint point = tiling->triangles[t][i];
-            out[count][i] =
-                (MeshPoint){min_i32(cell->x + (point.x << cell->level >> 2), tree->last.x),
-                            min_i32(cell->y + (point.y << cell->level >> 2), tree->last.y)};
+            out[count][i] = (MeshPoint){min_i32(cell->x + (point.x << cell->level >> 2), last.x),
+                                        min_i32(cell->y + (point.y << cell->level >> 2), last.y)};
         }
         count += mesh_double_area(out[count][0], out[count][1], out[count][2]) > 0;
     }

@@ -22,11 +22,18 @@ typedef struct {
     int32_t neighbours[4]; // of the same size, by Side
     uint8_t edges[4];      // by Side
     uint8_t level;         // the cell is 2^level samples wide
-    uint8_t diagonal;
+    uint8_t fold;
     bool waiting; // to be judged
 } Cell;
 
-typedef enum { KEEP_FALLING = DIAGONAL_FALLING, KEEP_RISING = DIAGONAL_RISING, SPLIT } Verdict;
+// A star, and vertices of its own, are only for a cell above level 0 that lies wholly in the grid.
+typedef struct {
+    bool split;
+    uint8_t fold;
+    uint8_t middles; // a bit for each Side in whose middle it wants a vertex
+} Verdict;
+
+#define SPLIT ((Verdict){.split = true})
 
 typedef struct {
     // Cells of level 0 are kept whatever it says.
@@ -36,11 +43,12 @@ typedef struct {
     bool heeds_edges;
     // Cells are judged depth first, and outwards from this point.
     MeshPoint start;
+    size_t expected_cells; // room to start with; may be 0
 } Judge;
 
 typedef struct {
     MeshPoint last; // the grid's far corner
-    const Table *table;
+
     LIST(Cell) cells;
 } Quadtree;
 
@@ -52,9 +60,14 @@ static inline bool quadtree_holds(const Quadtree *tree, const Cell *cell)
     return cell->x < tree->last.x && cell->y < tree->last.y;
 }
 
-// The triangles of a leaf that the tree holds, with a given diagonal. Returns how many.
-int32_t quadtree_triangles(const Quadtree *tree, const Cell *cell, Diagonal diagonal,
-                           MeshPoint out[MOST_CELL_TRIANGLES][3]);
+static inline bool quadtree_overhangs(MeshPoint last, const Cell *cell)
+{
+    return cell->x + (1 << cell->level) > last.x || cell->y + (1 << cell->level) > last.y;
+}
+
+// A cell's triangles with a given fold, cut off at the grid's `last` sample. Returns how many.
+int32_t cell_triangles(const Cell *cell, Fold fold, MeshPoint last,
+                       MeshPoint out[MOST_CELL_TRIANGLES][3]);
 
 // Twice the signed area.
 static inline int64_t mesh_double_area(MeshPoint a, MeshPoint b, MeshPoint c)

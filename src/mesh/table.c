@@ -2,7 +2,6 @@
 
 #include <math.h>
 #include <pthread.h>
-#include <stdbool.h>
 
 enum { MOST_RING = 8 };
 
@@ -26,14 +25,14 @@ static int32_t double_area(CellPoint a, CellPoint b, CellPoint c)
 }
 
 // Length, with steps along the table's own diagonal counted as shorter.
-static double length(CellPoint a, CellPoint b, Diagonal diagonal)
+static double length(CellPoint a, CellPoint b, Fold fold)
 {
     const double x = a.x - b.x, y = a.y - b.y;
-    return sqrt(x * x + y * y + (diagonal == DIAGONAL_FALLING ? -1.2 : 1.2) * x * y);
+    return sqrt(x * x + y * y + (fold == FOLD_FALLING ? -1.2 : 1.2) * x * y);
 }
 
 // The triangulation with the shortest edges, by dynamic programming over runs of the ring.
-static void solve_ring(Ring *ring, Diagonal diagonal)
+static void solve_ring(Ring *ring, Fold fold)
 {
     for (int32_t span = 2; span < ring->count; span++) {
         for (int32_t first = 0, last = span; last < ring->count; first++, last++) {
@@ -41,7 +40,7 @@ static void solve_ring(Ring *ring, Diagonal diagonal)
             ring->cost[first][last] = INFINITY;
             for (int32_t apex = first + 1; apex < last; apex++) {
                 const double cost =
-                    ring->cost[first][apex] + ring->cost[apex][last] + length(a, c, diagonal);
+                    ring->cost[first][apex] + ring->cost[apex][last] + length(a, c, fold);
                 if (double_area(a, ring->points[apex], c) > 0 &&
                     cost < ring->cost[first][last] - 1e-9) {
                     ring->cost[first][last] = cost;
@@ -84,24 +83,47 @@ static void insert(Tiling *tiling, CellPoint point)
     }
 }
 
-static Tiling make_tiling(const uint8_t edges[4], Diagonal diagonal)
+static void make_star(const Ring *ring, Tiling *tiling)
+{
+    for (int32_t i = 0; i < ring->count; i++) {
+        CellPoint *triangle = tiling->triangles[tiling->count++];
+        triangle[0] = ring->points[i];
+        triangle[1] = ring->points[(i + 1) % ring->count];
+        triangle[2] = (CellPoint){2, 2};
+    }
+}
+
+// One of the 16 one-level cases. `middles` has a bit for each side.
+static Tiling make_tiling(int32_t middles, Fold fold)
 {
     Ring ring = {0};
     for (int32_t side = 0; side < 4; side++) {
         ring.points[ring.count++] = on_side(side, side < SIDE_BOTTOM ? 0 : 4);
-        if (edges[side])
+        if (middles >> side & 1)
             ring.points[ring.count++] = on_side(side, 2);
     }
-    solve_ring(&ring, diagonal);
     Tiling tiling = {0};
-    collect(&ring, 0, ring.count - 1, &tiling);
-    for (int32_t side = 0; side < 4; side++) {
-        const int32_t quarters = edges[side] ? edges[side] - EDGE_MIDDLE : 0;
-        if (quarters & EDGE_FIRST_QUARTER)
-            insert(&tiling, on_side(side, 1));
-        if (quarters & EDGE_SECOND_QUARTER)
-            insert(&tiling, on_side(side, 3));
+    if (fold == FOLD_STAR) {
+        make_star(&ring, &tiling);
+    } else {
+        solve_ring(&ring, fold);
+        collect(&ring, 0, ring.count - 1, &tiling);
     }
+    return tiling;
+}
+
+static Tiling make_subcase(const Tiling cases[16], int32_t number)
+{
+    int32_t edges[4], middles = 0;
+    for (int32_t side = 0; side < 4; side++, number /= EDGE_STATES) {
+        edges[side] = number % EDGE_STATES;
+        middles |= (edges[side] > 0) << side;
+    }
+    Tiling tiling = cases[middles];
+    for (int32_t side = 0; side < 4; side++)
+        for (int32_t half = 0; half < 2; half++)
+            if (edge_has_quarter(edges[side], half))
+                insert(&tiling, on_side(side, 1 + 2 * half));
     return tiling;
 }
 
@@ -109,12 +131,12 @@ static Table table;
 
 static void make_table(void)
 {
-    for (int32_t number = 0; number < TABLE_CASES; number++) {
-        uint8_t edges[4];
-        for (int32_t side = 0, rest = number; side < 4; side++, rest /= EDGE_STATES)
-            edges[side] = (uint8_t)(rest % EDGE_STATES);
-        table.tilings[DIAGONAL_FALLING][number] = make_tiling(edges, DIAGONAL_FALLING);
-        table.tilings[DIAGONAL_RISING][number] = make_tiling(edges, DIAGONAL_RISING);
+    for (int32_t fold = 0; fold < FOLD_COUNT; fold++) {
+        Tiling cases[16];
+        for (int32_t middles = 0; middles < 16; middles++)
+            cases[middles] = make_tiling(middles, (Fold)fold);
+        for (int32_t number = 0; number < TABLE_CASES; number++)
+            table.tilings[fold][number] = make_subcase(cases, number);
     }
 }
 

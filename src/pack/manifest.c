@@ -110,7 +110,8 @@ static uint32_t checksum_of(const Manifest *m)
 {
     Bytes bytes = {0};
     const double scalars[] = {m->height_scale,      m->height_offset, m->height_range_m[0],
-                              m->height_range_m[1], m->shift,         m->imagery_coverage};
+                              m->height_range_m[1], m->shift,         m->imagery_coverage,
+                              m->height_rounding_m};
     append_reals(&bytes, scalars, COUNT_OF(scalars));
     append_reals(&bytes, m->grid.transform, 6);
     for (int32_t i = 0; i < m->grid.order * m->grid.order; i++)
@@ -135,11 +136,12 @@ char *manifest_format(const Manifest *m)
                               json_pack("[ff]", m->lattice[i].lat_deg, m->lattice[i].lon_deg));
     json_t *crs = json_string(m->crs); // NULL unless it is UTF-8
     json_t *root =
-        json_pack("{si so s[ffffff] sf sf s[ff] si si sf}", "format", PACK_FORMAT, "crs",
+        json_pack("{si so s[ffffff] sf sf sf s[ff] si si sf}", "format", PACK_FORMAT, "crs",
                   crs ? crs : json_string("unnamed"), "transform", t[0], t[1], t[2], t[3], t[4],
                   t[5], "height_scale", m->height_scale, "height_offset", m->height_offset,
-                  "height_range", m->height_range_m[0], m->height_range_m[1], "imagery_shift",
-                  m->shift, "imagery_quality", m->quality, "imagery_coverage", m->imagery_coverage);
+                  "height_rounding", m->height_rounding_m, "height_range", m->height_range_m[0],
+                  m->height_range_m[1], "imagery_shift", m->shift, "imagery_quality", m->quality,
+                  "imagery_coverage", m->imagery_coverage);
     for (int32_t id = 0; id < LAYER_COUNT; id++) {
         const Layer *l = &m->layers[id];
         if (l->present)
@@ -226,16 +228,16 @@ static bool parse_fields(json_t *root, Manifest *m, Error *error)
     json_int_t checksum;
     json_error_t why;
     double *t = m->grid.transform, *range = m->height_range_m;
-    if (json_unpack_ex(root, &why, 0, "{ss s[FFFFFF!] sF sF s[FF!] si si sF so sI}", "crs", &crs,
+    if (json_unpack_ex(root, &why, 0, "{ss s[FFFFFF!] sF sF sF s[FF!] si si sF so sI}", "crs", &crs,
                        "transform", &t[0], &t[1], &t[2], &t[3], &t[4], &t[5], "height_scale",
-                       &m->height_scale, "height_offset", &m->height_offset, "height_range",
-                       &range[0], &range[1], "imagery_shift", &m->shift, "imagery_quality",
-                       &m->quality, "imagery_coverage", &m->imagery_coverage, "lattice", &lattice,
-                       "checksum", &checksum) != 0)
+                       &m->height_scale, "height_offset", &m->height_offset, "height_rounding",
+                       &m->height_rounding_m, "height_range", &range[0], &range[1], "imagery_shift",
+                       &m->shift, "imagery_quality", &m->quality, "imagery_coverage",
+                       &m->imagery_coverage, "lattice", &lattice, "checksum", &checksum) != 0)
         return FAIL(error, "%s", why.text);
     snprintf(m->crs, sizeof m->crs, "%s", crs);
     if (!(m->height_scale > 0 && m->height_scale < 1e6 && fabs(m->height_offset) < 1e7 &&
-          range[0] <= range[1] && range[0] > -1e7 && range[1] < 1e7))
+          m->height_rounding_m >= 0 && range[0] <= range[1] && range[0] > -1e7 && range[1] < 1e7))
         return FAIL(error, "its heights are impossible");
     return parse_layers(root, m, error) && parse_lattice(lattice, m, error) &&
            (checksum == checksum_of(m) || FAIL(error, "its checksum does not match"));

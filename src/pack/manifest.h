@@ -42,9 +42,10 @@ typedef struct {
     LatLon lattice[MOST_GRID_ORDER * MOST_GRID_ORDER];
     double height_scale, height_offset; // metres = stored * scale + offset
     double height_range_m[2];
-    int32_t shift;           // the imagery has 2^shift cells across each height cell
-    int32_t quality;         // of the imagery; 0 for lossless
-    double imagery_coverage; // the share of the ground that has imagery
+    double height_rounding_m; // the most that storing changed a height; 0 if they are exact
+    int32_t shift;            // the imagery has 2^shift cells across each height cell
+    int32_t quality;          // of the imagery; 0 for lossless
+    double imagery_coverage;  // the share of the ground that has imagery
     Layer layers[LAYER_COUNT];
 } Manifest;
 

@@ -8,6 +8,9 @@ typedef enum { ENCODING_TERRAIN_RGB, ENCODING_TERRARIUM } Encoding;
 
 enum { NOT_CHOSEN = -1 };
 
+// As --nodata: every number is a height.
+#define NO_NODATA "none"
+
 // Zero means not given, except where noted.
 typedef struct {
     Words imagery;

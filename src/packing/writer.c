@@ -70,6 +70,8 @@ static bool choose_code(const PackInput *input, const Survey *survey, Manifest *
         bits++;
     manifest->layers[LAYER_HEIGHT].bits = bits;
     manifest->height_scale = code->step * input->unit_m;
+    manifest->height_rounding_m =
+        survey->whole_numbers && code->step == 1 ? 0 : manifest->height_scale / 2;
     manifest->height_offset = code->zero * input->unit_m + input->zero_m;
     for (int32_t end = 0; end < 2; end++)
         manifest->height_range_m[end] =

@@ -120,6 +120,15 @@ static bool pattern_wants(const Planner *planner, Tree tree, Node node, Rect sam
     return wanted;
 }
 
+// A node's samples, and the half of the taper beside them that loses most without it.
+static Rect with_taper(const Planner *planner, Node node, Rect samples)
+{
+    const Manifest *manifest = planner->catalogue->manifest;
+    const double taper = node_span(node.level) * (1 - planner->sight->look.stitching.taper[0]) / 2;
+    return rect_overlap(rect_grown(samples, ceil_i32(taper / 2)),
+                        node_samples(manifest, node_root(manifest)));
+}
+
 static void consider(Planner *planner, Tree tree, Node node)
 {
     const Sight *sight = planner->sight;
@@ -132,8 +141,10 @@ static void consider(Planner *planner, Tree tree, Node node)
                              : node.level + sight->moving >= window_finest_level(window, samples);
     if (!allowed)
         return;
+    // Heights beside a missing node are tapered, and may be nearer and higher than its own.
+    const Rect affected = tree == TREE_GROUND ? with_taper(planner, node, samples) : samples;
     const Pieces pieces =
-        bounds_pieces(planner->catalogue, node.level + 1, samples, sight->look.exaggeration);
+        bounds_pieces(planner->catalogue, node.level + 1, affected, sight->look.exaggeration);
     const double error_m =
         tree == TREE_GROUND && !sight->look.force_levels ? height_error_m(planner, node) : INFINITY;
     Want want = {.tree = tree,

@@ -125,7 +125,7 @@ static Verdict judge_cell(void *context, const Cell *cell)
         return SPLIT;
     if (judging->horizon)
         horizon_add(judging->horizon, corners, error_m);
-    return signbit(detail_m) ? KEEP_RISING : KEEP_FALLING;
+    return (Verdict){.fold = signbit(detail_m) ? FOLD_RISING : FOLD_FALLING};
 }
 
 Quadtree refine_for_sight(const Shape *shape, const Sight *sight)

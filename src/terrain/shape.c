@@ -40,8 +40,7 @@ static void add_cell(Builder *builder, const Cell *cell)
 {
     Shape *shape = builder->shape;
     MeshPoint triangles[MOST_CELL_TRIANGLES][3];
-    const int32_t count =
-        quadtree_triangles(&shape->tree, cell, (Diagonal)cell->diagonal, triangles);
+    const int32_t count = cell_triangles(cell, (Fold)cell->fold, shape->tree.last, triangles);
     for (int32_t t = 0; t < count; t++) {
         GroundTriangle triangle;
         for (int32_t i = 0; i < 3; i++)

@@ -159,7 +159,7 @@ static void add_cells(Maker *maker, const Cell *const cells[2])
     const uint32_t *to =
         maker->shapes[TO]->firsts + (cells[TO] - maker->shapes[TO]->tree.cells.items);
     const bool same = cells[FROM]->level == cells[TO]->level &&
-                      cells[FROM]->diagonal == cells[TO]->diagonal &&
+                      cells[FROM]->fold == cells[TO]->fold &&
                       memcmp(cells[FROM]->edges, cells[TO]->edges, sizeof cells[TO]->edges) == 0;
     for (uint32_t t = to[0]; t < to[1]; t++) {
         Triangle pair[2] = {[TO] = triangle_of(maker->shapes[TO], t)};

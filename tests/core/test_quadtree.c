@@ -37,10 +37,10 @@ static size_t assert_tiles(const Triangles *mesh, MeshPoint last)
 static void all_625_cases_tile_their_cell_with_just_their_vertices(void **state)
 {
     (void)state;
-    for (int32_t number = 0; number < 2 * TABLE_CASES; number++) {
+    for (int32_t number = 0; number < FOLD_COUNT * TABLE_CASES; number++) {
         uint8_t edges[4];
         uint32_t expected = 1 | 1 << 4 | 1 << 20 | 1 << 24, used = 0; // bits of a 5x5 lattice
-        for (int32_t side = 0, rest = number / 2; side < 4; side++, rest /= 5) {
+        for (int32_t side = 0, rest = number / FOLD_COUNT; side < 4; side++, rest /= 5) {
             edges[side] = (uint8_t)(rest % 5);
             const int32_t start = (int32_t[]){0, 4, 20, 0}[side], step = side % 2 ? 5 : 1;
             const bool present[4] = {false, edges[side] == 2 || edges[side] == 4, edges[side] > 0,
@@ -48,14 +48,14 @@ static void all_625_cases_tile_their_cell_with_just_their_vertices(void **state)
             for (int32_t quarter = 1; quarter < 4; quarter++)
                 expected |= (uint32_t)present[quarter] << (start + quarter * step);
         }
-        const Tiling *tiling = &table_get()->tilings[number % 2][table_case(edges)];
+        const Tiling *tiling = &table_get()->tilings[number % FOLD_COUNT][table_case(edges)];
         Triangles mesh = {0};
         for (int32_t i = 0; i < 3 * tiling->count; i++) {
             const CellPoint point = tiling->triangles[i / 3][i % 3];
             LIST_PUSH(mesh, (MeshPoint){point.x, point.y});
             used |= 1U << (point.y * 5 + point.x);
         }
-        assert_int_equal(used, expected);
+        assert_int_equal(used, expected | (uint32_t)(number % FOLD_COUNT == FOLD_STAR) << 12);
         assert_int_equal(assert_tiles(&mesh, (MeshPoint){4, 4}), __builtin_popcount(expected));
         free(mesh.items);
     }
@@ -71,21 +71,20 @@ static Verdict judge_by_chance(void *context, const Cell *cell)
         hash_add(seed << 8 | cell->level, (uint64_t)cell->x << 20 | (uint64_t)cell->y);
     return on_spike || chance % 100 < 45 || (cell->edges[0] == 4 && chance % 2)
                ? SPLIT
-               : (Verdict)(chance >> 20 & 1);
+               : (Verdict){.fold = chance >> 20 & 1};
 }
 
 static Triangles random_mesh(uint64_t seed, MeshPoint last)
 {
     const Quadtree tree =
-        quadtree_build(last, (Judge){judge_by_chance, &seed, seed % 2, {last.x / 3, last.y}});
+        quadtree_build(last, (Judge){judge_by_chance, &seed, seed % 2, {last.x / 3, last.y}, 0});
     Triangles mesh = {0};
     for (const Cell *cell = tree.cells.items; cell < tree.cells.items + tree.cells.count; cell++) {
         MeshPoint triangles[MOST_CELL_TRIANGLES][3];
         assert_false(cell->waiting);
-        const int32_t count =
-            !cell->children && quadtree_holds(&tree, cell)
-                ? quadtree_triangles(&tree, cell, (Diagonal)cell->diagonal, triangles)
-                : 0;
+        const int32_t count = !cell->children && quadtree_holds(&tree, cell)
+                                  ? cell_triangles(cell, (Fold)cell->fold, last, triangles)
+                                  : 0;
         for (int32_t i = 0; i < 3 * count; i++)
             LIST_PUSH(mesh, triangles[i / 3][i % 3]);
     }

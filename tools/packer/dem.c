@@ -233,9 +233,12 @@ bool dem_attach(Dem *dem, Input *input, const PackOptions *options, Error *error
     GDALRasterBandH band = GDALGetRasterBand(dataset, dem->band);
     int tagged = 0;
     const double nodata = GDALGetRasterNoDataValue(band, &tagged);
-    dem->nodata = options->nodata                 ? strtof(options->nodata, NULL)
-                  : tagged && fabs(nodata) < 1e31 ? (float)nodata
-                                                  : NAN;
+    const bool none = options->nodata && strcmp(options->nodata, NO_NODATA) == 0;
+    dem->nodata = tagged && fabs(nodata) < 1e31 ? (float)nodata : NAN;
+    if (options->nodata)
+        dem->nodata = none ? NAN : strtof(options->nodata, NULL);
+    for (int32_t mark = 0; mark < VOID_MARKS && none; mark++)
+        dem->marks[mark] = MARK_IS_HEIGHT;
     const Frame *frame = &input->geo.frame;
     input->geo.components = 1;
     input->geo.raster = (Raster){

@@ -71,8 +71,9 @@ static bool check_request(const Request *request, bool demo, Error *error)
         return FAIL_USAGE(error, "give --lossless or --quality, not both");
     if (pack->z_range_m[0] >= pack->z_range_m[1])
         return FAIL_USAGE(error, "--z-range takes LOW,HIGH with LOW below HIGH");
-    if (pack->nodata && ((void)strtod(pack->nodata, &end), *end))
-        return FAIL_USAGE(error, "--nodata takes a number, not '%s'", pack->nodata);
+    if (pack->nodata && strcmp(pack->nodata, NO_NODATA) != 0 &&
+        ((void)strtod(pack->nodata, &end), *end))
+        return FAIL_USAGE(error, "--nodata takes a number or none, not '%s'", pack->nodata);
     if (demo ? pack->imagery.count > 0 : request->demo_size != 0)
         return FAIL_USAGE(error,
                           demo ? "the demo has its own imagery" : "--size is only for the demo");

@@ -1,0 +1,33 @@
+// A mesh in three dimensions, ready to be written.
+#pragma once
+
+#include "base/bytes.h"
+#include "mesh/mesh.h"
+
+// A sample's place is x = across * column + shear * row and y = down * row + top.
+typedef struct {
+    double across, shear, down, top;
+    double exaggeration;
+} Placement;
+
+typedef struct {
+    float position[3]; // z is up
+    MeshPoint place;
+} ModelVertex;
+
+// Triangles run counter-clockwise seen from outside.
+typedef struct {
+    LIST(ModelVertex) vertices;
+    LIST(uint32_t) indices;
+    // For formats that carry a picture: a JPEG, and u = column * scale[0] + offset[0], v likewise.
+    Bytes texture;
+    double uv_scale[2], uv_offset[2];
+} Model;
+
+Model model_from_mesh(const Mesh *mesh, const Heights *heights, const Placement *placement);
+// Adds walls along every open edge, and a flat base this far under the lowest vertex. `convex` says
+// that there are no voids, so that the base can be a fan.
+void model_make_solid(Model *model, double thickness, bool convex);
+// Twice its area long.
+void model_face_normal(const Model *model, size_t triangle, double normal[3]);
+void model_free(Model *model);
