@@ -1,7 +1,9 @@
 #include "base/memory.h"
 
 #include <stdarg.h>
+#include <stdint.h>
 #include <stdio.h>
+#include <sys/mman.h>
 
 static void *or_exit(void *memory)
 {
@@ -27,6 +29,17 @@ void *memory_grow(void *items, size_t *capacity, size_t needed, size_t size)
     const size_t doubled = *capacity ? 2 * *capacity : 16;
     *capacity = needed > doubled ? needed : doubled;
     return or_exit(reallocarray(items, *capacity, size));
+}
+
+void *memory_for_bulk(size_t count, size_t size)
+{
+    enum { HUGE_PAGE = 2 << 20 };
+    if (count < HUGE_PAGE / 4 / size || count > SIZE_MAX / 2 / size)
+        return memory_new(count, size);
+    const size_t bytes = (count * size + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+    void *memory = or_exit(aligned_alloc(HUGE_PAGE, bytes));
+    madvise(memory, bytes, MADV_HUGEPAGE);
+    return memory;
 }
 
 char *text_format(const char *format, ...)

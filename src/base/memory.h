@@ -10,6 +10,9 @@
 // All are released with free(). None returns NULL.
 __attribute__((returns_nonnull, malloc)) void *memory_new(size_t count, size_t size);
 __attribute__((returns_nonnull, malloc)) void *memory_zeroed(size_t count, size_t size);
+// In huge pages where the system has them. For a large array that is filled once, faulting in small
+// pages can take longer than the filling.
+__attribute__((returns_nonnull, malloc)) void *memory_for_bulk(size_t count, size_t size);
 __attribute__((returns_nonnull)) void *memory_grow(void *items, size_t *capacity, size_t needed,
                                                    size_t size);
 __attribute__((returns_nonnull)) PRINTF_LIKE(1) char *text_format(const char *format, ...);
@@ -30,6 +33,11 @@ __attribute__((returns_nonnull)) PRINTF_LIKE(1) char *text_format(const char *fo
                         ? (list).items                                                             \
                         : memory_grow((list).items, &(list).capacity, (list).count + (extra),      \
                                       sizeof(__typeof__(*(list).items))))
+
+// Gives an empty list room from memory_for_bulk.
+#define LIST_START_BULK(list, room)                                                                \
+    ((list).capacity = (room),                                                                     \
+     (list).items = memory_for_bulk((list).capacity, sizeof *(list).items))
 
 // The value must not read the list it is pushed to.
 #define LIST_PUSH(list, ...) (LIST_RESERVE(list, 1), (list).items[(list).count++] = (__VA_ARGS__))

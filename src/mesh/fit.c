@@ -7,9 +7,13 @@
 enum { STENCIL_LEVELS = 3 };
 
 // A split is worth its vertices, and those that follow it, above this many prices of error.
-#define SPLIT_PRICES 3.0f
+#define SPLIT_PRICES 4.0f
 #define HOPELESS_PRICES 40.0f
+// A vertex on an edge helps the neighbour too, so its gain inside this cell counts for more.
 #define NEIGHBOUR 1.5f
+
+#define NEAR_MISS 1.6f // in squared bounds
+#define INLINED static inline __attribute__((always_inline))
 
 // Offsets from the cell's first sample.
 typedef struct {
@@ -80,14 +84,15 @@ static Score score_triangles(const Fit *fit, const Cell *cell, Fold fold)
     return (Score){(float)miss.squares, (float)miss.peak_squared};
 }
 
-static inline Score score_inside(Fit *fit, const Cell *cell, Fold fold)
+// `level` is the cell's. It is passed apart so that callers can make it a constant.
+INLINED Score score_inside(Fit *fit, const Cell *cell, int32_t level, Fold fold)
 {
-    if (cell->level > STENCIL_LEVELS)
+    if (level > STENCIL_LEVELS)
         return score_triangles(fit, cell, fold);
-    Tap **stencil = &fit->stencils[cell->level - 1][table_case(cell->edges)];
+    Tap **stencil = &fit->stencils[level - 1][table_case(cell->edges)];
     if (!*stencil)
         *stencil = make_stencil(fit, *cell);
-    const ptrdiff_t inner = (1 << cell->level) - 1, count = inner * inner;
+    const ptrdiff_t inner = (1 << level) - 1, count = inner * inner;
     const float *z = fit->heights->metres + at(cell->x, cell->y, fit->heights->width);
     Score score = {0, 0};
     for (const Tap *tap = *stencil + fold * count, *end = tap + count; tap < end; tap++) {
@@ -100,7 +105,7 @@ static inline Score score_inside(Fit *fit, const Cell *cell, Fold fold)
     return score;
 }
 
-static inline Score score_run(const float *z, ptrdiff_t stride, int32_t level, Score score)
+INLINED Score score_run(const float *z, ptrdiff_t stride, int32_t level, Score score)
 {
     const float slope = (z[stride << level] - z[0]) / (float)(1 << level);
     for (int32_t i = 1; i < 1 << level; i++) {
@@ -110,9 +115,9 @@ static inline Score score_run(const float *z, ptrdiff_t stride, int32_t level, S
     return score;
 }
 
-static inline Score score_edge(const Fit *fit, const Cell *cell, int32_t side)
+INLINED Score score_edge(const Fit *fit, const Cell *cell, int32_t level, int32_t side)
 {
-    const int32_t level = cell->level, state = cell->edges[side], width = fit->heights->width;
+    const int32_t state = cell->edges[side], width = fit->heights->width;
     const float *z = fit->heights->metres + at(cell->x + ((side == SIDE_RIGHT) << level),
                                                cell->y + ((side == SIDE_BOTTOM) << level), width);
     const ptrdiff_t stride = side & 1 ? width : 1;
@@ -140,13 +145,15 @@ static Verdict fold_smallest(const Fit *fit, const Cell *cell)
 }
 
 // The better diagonal if it is within the limit, else a star if that is, else FOLD_COUNT.
-static Fold fold_within(Fit *fit, const Cell *cell, float limit)
+// Sets the least peak that it found.
+INLINED Fold fold_within(Fit *fit, const Cell *cell, int32_t level, float limit, float *peak)
 {
-    const float falling = score_inside(fit, cell, FOLD_FALLING).peak,
-                rising = score_inside(fit, cell, FOLD_RISING).peak;
-    if (min_f32(falling, rising) <= limit)
+    const float falling = score_inside(fit, cell, level, FOLD_FALLING).peak,
+                rising = score_inside(fit, cell, level, FOLD_RISING).peak;
+    if ((*peak = min_f32(falling, rising)) <= limit)
         return rising < falling ? FOLD_RISING : FOLD_FALLING;
-    return score_inside(fit, cell, FOLD_STAR).peak <= limit ? FOLD_STAR : FOLD_COUNT;
+    *peak = level == 1 ? 0 : min_f32(*peak, score_inside(fit, cell, level, FOLD_STAR).peak);
+    return *peak <= limit ? FOLD_STAR : FOLD_COUNT;
 }
 
 static Verdict fit_overhang(const Fit *fit, const Cell *cell, Score limits)
@@ -162,33 +169,30 @@ static Verdict fit_overhang(const Fit *fit, const Cell *cell, Score limits)
                                  : FOLD_FALLING};
 }
 
-Verdict fit_within(Fit *fit, const Cell *cell, double bound_m)
+INLINED Verdict fit_level_within(Fit *fit, const Cell *cell, int32_t level, float limit)
 {
-    const float limit = (float)(bound_m * bound_m);
-    if (cell->level == 0)
-        return fold_smallest(fit, cell);
-    if (quadtree_overhangs(heights_last(fit->heights), cell))
-        return fit_overhang(fit, cell, (Score){INFINITY, limit});
     Cell trial = *cell;
     int32_t middles = 0;
     for (int32_t side = 0; side < 4; side++) {
-        if (score_edge(fit, &trial, side).peak <= limit)
+        if (score_edge(fit, &trial, level, side).peak <= limit)
             continue;
         if (trial.edges[side])
             return SPLIT;
         trial.edges[side] = EDGE_MIDDLE;
         middles |= 1 << side;
-        if (score_edge(fit, &trial, side).peak > limit)
+        if (score_edge(fit, &trial, level, side).peak > limit)
             return SPLIT;
     }
-    Fold fold = fold_within(fit, &trial, limit);
-    for (int32_t side = 0; side < 4 && fold == FOLD_COUNT && cell->level <= STENCIL_LEVELS;
-         side++) {
+    float peak;
+    Fold fold = fold_within(fit, &trial, level, limit, &peak);
+    // One more vertex on an edge seldom mends more than a near miss.
+    const bool near = peak < NEAR_MISS * limit && level <= STENCIL_LEVELS;
+    for (int32_t side = 0; side < 4 && fold == FOLD_COUNT && near; side++) {
         if (trial.edges[side])
             continue;
         trial.edges[side] = EDGE_MIDDLE;
-        if (score_edge(fit, &trial, side).peak <= limit &&
-            (fold = fold_within(fit, &trial, limit)) != FOLD_COUNT)
+        if (score_edge(fit, &trial, level, side).peak <= limit &&
+            (fold = fold_within(fit, &trial, level, limit, &peak)) != FOLD_COUNT)
             middles |= 1 << side;
         trial.edges[side] = 0;
     }
@@ -196,13 +200,43 @@ Verdict fit_within(Fit *fit, const Cell *cell, double bound_m)
                               : (Verdict){.fold = (uint8_t)fold, .middles = (uint8_t)middles};
 }
 
+// A cell with one sample in the middle of each edge and one in its centre takes those that it
+// needs.
+static Verdict fit_nine_within(Fit *fit, const Cell *cell, float limit)
+{
+    Cell trial = *cell;
+    int32_t middles = 0;
+    for (int32_t side = 0; side < 4; side++) {
+        trial.edges[side] = 0;
+        const bool needed = score_edge(fit, &trial, 1, side).peak > limit;
+        trial.edges[side] = cell->edges[side] | needed;
+        middles |= (trial.edges[side] ^ cell->edges[side]) << side;
+    }
+    float peak;
+    return (Verdict){.fold = (uint8_t)fold_within(fit, &trial, 1, limit, &peak),
+                     .middles = (uint8_t)middles};
+}
+
+Verdict fit_within(Fit *fit, const Cell *cell, double bound_m)
+{
+    const float limit = (float)(bound_m * bound_m);
+    if (cell->level == 0)
+        return fold_smallest(fit, cell);
+    if (quadtree_overhangs(heights_last(fit->heights), cell))
+        return fit_overhang(fit, cell, (Score){INFINITY, limit});
+    if (cell->level == 1)
+        return fit_nine_within(fit, cell, limit);
+    return cell->level == 2 ? fit_level_within(fit, cell, 2, limit)
+                            : fit_level_within(fit, cell, cell->level, limit);
+}
+
 // Sets the cell's best fold, and returns its error plus the price of a star's vertex.
 static float fold_at_price(Fit *fit, Cell *cell, float price)
 {
     float best = INFINITY;
     for (int32_t fold = 0; fold < FOLD_COUNT && (fold != FOLD_STAR || best > price); fold++) {
-        const float cost =
-            score_inside(fit, cell, (Fold)fold).squares + (fold == FOLD_STAR ? price : 0);
+        const float cost = score_inside(fit, cell, cell->level, (Fold)fold).squares +
+                           (fold == FOLD_STAR ? price : 0);
         cell->fold = cost < best ? (uint8_t)fold : cell->fold;
         best = min_f32(best, cost);
     }
@@ -218,19 +252,19 @@ Verdict fit_at_price(Fit *fit, const Cell *cell, double price_m2)
         return fit_overhang(fit, cell, (Score){SPLIT_PRICES * price, INFINITY});
     float edges[4], on_edges = 0;
     for (int32_t side = 0; side < 4; side++)
-        on_edges += (edges[side] = score_edge(fit, cell, side).squares) / 2;
+        on_edges += (edges[side] = score_edge(fit, cell, cell->level, side).squares) / 2;
     if (cell->level > 1 && on_edges > HOPELESS_PRICES * price)
         return SPLIT;
     Cell best = *cell;
     float inside = fold_at_price(fit, &best, price);
     int32_t middles = 0;
     for (int32_t side = 0; side < 4; side++) {
-        // An edge's vertex helps the neighbour about as much as this cell.
+
         if (best.edges[side] || edges[side] + NEIGHBOUR * inside <= price)
             continue;
         Cell trial = best;
         trial.edges[side] = EDGE_MIDDLE;
-        const float edge = score_edge(fit, &trial, side).squares,
+        const float edge = score_edge(fit, &trial, cell->level, side).squares,
                     tried = fold_at_price(fit, &trial, price);
         if (edges[side] - edge + NEIGHBOUR * (inside - tried) > price) {
             best = trial;
@@ -247,5 +281,5 @@ Verdict fit_at_price(Fit *fit, const Cell *cell, double price_m2)
 
 double fit_squares(Fit *fit, const Cell *cell, Fold fold)
 {
-    return score_inside(fit, cell, fold).squares;
+    return score_inside(fit, cell, cell->level, fold).squares;
 }

@@ -1,7 +1,5 @@
 #include "mesh/mesh.h"
 
-#include <stdatomic.h>
-
 #include "base/jobs.h"
 
 enum { SHARES = 16 };
@@ -13,7 +11,7 @@ typedef struct {
     const Heights *heights;
     const Table *table;
     size_t firsts[SHARES + 1]; // of each share's indices
-    atomic_uchar *used;        // by place
+    uint8_t *used;             // by place
     uint64_t *bits;            // the same, 64 to a word
     uint32_t *before;          // how many are used before each word
     Mesh mesh;
@@ -84,9 +82,9 @@ static void list_share(void *context, int32_t share, int32_t worker)
     (void)worker;
     const Listing *listing = context;
     uint32_t *places = listing->mesh.indices.items + listing->firsts[share];
-    atomic_uchar *used = listing->used;
+    uint8_t *used = listing->used;
     for (size_t i = list_cells(listing, share, places); i-- > 0;)
-        atomic_store_explicit(&used[places[i]], 1, memory_order_relaxed);
+        __atomic_store_n(&used[places[i]], 1, __ATOMIC_RELAXED); // shares meet at their borders
 }
 
 static void number_share(void *context, int32_t share, int32_t worker)
@@ -101,19 +99,24 @@ static void number_share(void *context, int32_t share, int32_t worker)
 
 static void number_points(Listing *listing, size_t words)
 {
-    const uint32_t width = (uint32_t)listing->heights->width;
-    for (size_t word = 0; word < words; word++) {
+    const uint8_t *used = listing->used;
+    const int32_t width = listing->heights->width;
+    MeshPoint start = {0, 0};
+    for (size_t word = 0; word < words; word++, start.x += 64) {
         uint64_t bits = 0;
-        for (size_t i = 0; i < 64; i++)
-            bits |=
-                (uint64_t)atomic_load_explicit(&listing->used[64 * word + i], memory_order_relaxed)
-                << i;
+        for (size_t i = 0; i < 8; i++) {
+            uint64_t flags = 0;
+            for (size_t byte = 0; byte < 8; byte++)
+                flags |= (uint64_t)used[64 * word + 8 * i + byte] << 8 * byte;
+            bits |= flags * 0x0102040810204080U >> 56 << 8 * i; // gathers the low bit of each byte
+        }
         listing->bits[word] = bits;
         listing->before[word] = (uint32_t)listing->mesh.points.count;
         for (; bits; bits &= bits - 1) {
-            const uint32_t place = (uint32_t)(64 * word) + (uint32_t)__builtin_ctzll(bits);
-            LIST_PUSH(listing->mesh.points,
-                      (MeshPoint){(int32_t)(place % width), (int32_t)(place / width)});
+            const int32_t bit = __builtin_ctzll(bits);
+            while (start.x + bit >= width)
+                start = (MeshPoint){start.x - width, start.y + 1};
+            LIST_PUSH(listing->mesh.points, (MeshPoint){start.x + bit, start.y});
         }
     }
 }
@@ -124,16 +127,16 @@ Mesh mesh_from_tree(const Quadtree *tree, const Heights *heights, int32_t thread
     Listing listing = {.tree = tree,
                        .heights = heights,
                        .table = table_get(),
-                       .used = NEW_ZEROED(atomic_uchar, 64 * words),
+                       .used = memset(memory_for_bulk(words, 64), 0, 64 * words),
                        .bits = NEW(uint64_t, words),
                        .before = NEW(uint32_t, words)};
     parallel_for(threads, SHARES, count_share, &listing);
     for (int32_t share = 0; share < SHARES; share++)
         listing.firsts[share + 1] += listing.firsts[share];
-    LIST_RESERVE(listing.mesh.indices, listing.firsts[SHARES] + 1);
+    LIST_START_BULK(listing.mesh.indices, listing.firsts[SHARES]);
     listing.mesh.indices.count = listing.firsts[SHARES];
     parallel_for(threads, SHARES, list_share, &listing);
-    LIST_RESERVE(listing.mesh.points, listing.firsts[SHARES] / 5 + 4);
+    LIST_START_BULK(listing.mesh.points, listing.firsts[SHARES] / 5 + 4);
     number_points(&listing, words);
     parallel_for(threads, SHARES, number_share, &listing);
     free(listing.used);

@@ -89,7 +89,7 @@ static Quadtree grow(Mesher *mesher, double limit)
         (Judge){.judge = judge_cell,
                 .context = mesher,
                 .heeds_edges = true,
-                .expected_cells = (size_t)at(0, heights->height, heights->width) / 8});
+                .expected_cells = (size_t)at(0, heights->height, heights->width) / 4});
 }
 
 // The tree's RMS error or its triangles, over the figure asked for.

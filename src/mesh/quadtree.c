@@ -122,7 +122,7 @@ Quadtree quadtree_build(MeshPoint last, Judge judge)
     Cell root = {.waiting = true};
     while (1 << root.level < max_i32(last.x, last.y))
         root.level++;
-    LIST_RESERVE(growth.tree.cells, judge.expected_cells);
+    LIST_START_BULK(growth.tree.cells, judge.expected_cells);
     LIST_PUSH(growth.tree.cells, root);
     LIST_PUSH(growth.fresh, 0);
     // Changed cells wait until growth pauses, so that each is judged again once, not once a vertex.
