@@ -24,7 +24,8 @@ static const BlockFacts *read_facts(void *context, LayerId layer, BlockId id)
 // The highest ground within `reach` samples of a point.
 static double highest_near(Reader *reader, GridPoint point, double reach)
 {
-    const Catalogue catalogue = {&reader->pack->manifest, read_facts, reader};
+    const Catalogue catalogue = {
+        .manifest = &reader->pack->manifest, .facts = read_facts, .context = reader};
     const GridPoint near = grid_nearest(&catalogue.manifest->grid, point);
     const Rect samples =
         rect_grown((Rect){floor_i32(near.x), floor_i32(near.y), 1, 1}, ceil_i32(reach));

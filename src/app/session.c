@@ -41,10 +41,17 @@ bool session_start_renderer(Session *session, GlLoader loader, Error *error)
     return true;
 }
 
+void session_start_loading(Session *session)
+{
+    const double until_s = clock_now_s() + 0.02;
+    while (!session_update(session, session->setup.pose, clock_now_s())->planned &&
+           clock_now_s() < until_s)
+        terrain_wait(session->terrain, 0.002);
+}
+
 bool session_start_headless(Session *session, Error *error)
 {
-    session_update(session, session->setup.pose,
-                   clock_now_s()); // the workers load while OpenGL starts
+    session_start_loading(session);
     const Lens lens = session->setup.lens;
     return (session->headless = headless_create(error)) &&
            session_start_renderer(session, headless_loader(), error) &&

@@ -22,9 +22,11 @@ typedef struct {
 // Parses the command's own options, if it has any, and those that all drawing commands share.
 bool session_parse(Session *session, const Command *command, const Option *own, void *target,
                    char *const *arguments, Error *error);
-// Opens the pack, and sets the first view loading.
+
 bool session_open_terrain(Session *session, Error *error);
 void session_close_terrain(Session *session);
+// Sets the workers going on the first view, so that it loads while OpenGL starts.
+void session_start_loading(Session *session);
 // On the OpenGL context that is current.
 bool session_start_renderer(Session *session, GlLoader loader, Error *error);
 // Makes a context with no display, a renderer, and a canvas of the lens's size.

@@ -28,14 +28,23 @@ static const Option view_table[] = {
      "multiplies the error bound; larger is coarser (1)", 0.01, 1000},
     {"--levels", OPTION_WHOLE, FIELD(levels), "H,M,L",
      "force these levels on the centre, sides and corners", 0, MOST_LEVELS},
-    {"--occlusion", OPTION_CHOICE, FIELD(occlusion), "on|off", "leave hidden ground coarse (on)", 0,
-     0},
+    {"--texture-policy", OPTION_CHOICE, FIELD(texture_policy), "acuity|importance",
+     "how imagery resolution is chosen (acuity)", 0, 0},
+    {"--texture-table", OPTION_TEXT, FIELD(texture_table), "ROW/ROW/ROW/ROW",
+     "for importance: reductions by class and level (1,1,2,2/2,4,8,8/8,8,8,8/2,4,8,8)", 0, 0},
+    {"--occlusion", OPTION_CHOICE, FIELD(occlusion), "on|off",
+     "skip ground that other ground hides (on)", 0, 0},
     {"--unlit", OPTION_FLAG, FIELD(unlit), NULL, "colours as stored: no light, no haze", 0, 0},
+    {"--shadows", OPTION_FLAG, FIELD(shadows), NULL, "let the ground cast shadows", 0, 0},
     {"--background", OPTION_TEXT, FIELD(background), "RRGGBB", "a flat colour instead of the sky",
      0, 0},
     {"--wireframe", OPTION_FLAG, FIELD(wireframe), NULL, "draw the triangles' edges", 0, 0},
     {"--show-levels", OPTION_FLAG, FIELD(show_levels), NULL,
      "tint by level and outline the 3x3 window", 0, 0},
+    {"--show-classes", OPTION_FLAG, FIELD(show_classes), NULL, "tint by the imagery's class", 0, 0},
+    {"--magnifier", OPTION_FLAG, FIELD(magnifier), NULL,
+     "a finer mesh round the cursor or the line of sight", 0, 0},
+    FOCUS_OPTION(FIELD(focus)),
     {"--exaggerate", OPTION_REAL, FIELD(exaggeration), "F",
      "multiplies heights, and the camera's altitude with them (1)", 0.01, 1000},
     {"--sun", OPTION_REAL, FIELD(sun_deg), "AZIMUTH,ELEVATION", "degrees", -360, 360},
@@ -56,7 +65,8 @@ OptionGroup stitching_options_group(StitchingOptions *options)
 
 OptionGroup view_options_group(ViewOptions *options)
 {
-    options->camera[0] = options->camera_xy[0] = options->time_s = options->sun_deg[0] = NAN;
+    options->camera[0] = options->camera_xy[0] = options->time_s = options->sun_deg[0] =
+        options->focus[0] = NAN;
     options->levels[0] = NOT_CHOSEN;
     options->size[0] = 1280;
     options->size[1] = 720;
@@ -110,6 +120,29 @@ static bool read_background(const char *text, Style *style, Error *error)
     return true;
 }
 
+static bool read_resolutions(const ViewOptions *options, ResolutionTable *table, Error *error)
+{
+    *table = PAPERS_RESOLUTIONS;
+    if (!options->texture_table)
+        return true;
+    char *text = text_format("%s", options->texture_table), *rest = text;
+    bool ok = true;
+    for (int32_t kind = 0; ok && kind < CLASS_COUNT - 1; kind++) {
+        double row[IMPORTANCE_LEVELS];
+        ok = rest && parse_numbers(strsep(&rest, "/"), ',', IMPORTANCE_LEVELS, row);
+        for (int32_t level = 0; ok && level < IMPORTANCE_LEVELS; level++)
+            if ((ok = row[level] == 1 || row[level] == 2 || row[level] == 4 || row[level] == 8))
+                table->reductions[kind][level] = (uint8_t)ilogb(row[level]);
+    }
+    ok = ok && !rest;
+    free(text);
+    if (!ok)
+        return FAIL_USAGE(error, "--texture-table takes four rows of four reductions, each 1, 2, 4 "
+                                 "or 8, such as 1,1,2,2/2,4,8,8/8,8,8,8/2,4,8,8");
+    return options->texture_policy == 1 ||
+           FAIL_USAGE(error, "--texture-table needs --texture-policy importance");
+}
+
 static bool check_camera(const ViewOptions *options, Error *error)
 {
     const bool by_place = !isnan(options->camera[0]), by_xy = !isnan(options->camera_xy[0]);
@@ -132,6 +165,10 @@ bool view_setup_begin(const ViewOptions *options, ViewSetup *setup, Error *error
                          .look = {.tolerance = options->tolerance,
                                   .exaggeration = options->exaggeration,
                                   .unlit = options->unlit,
+                                  .shadows = options->shadows,
+                                  .show_classes = options->show_classes,
+                                  .by_importance = options->texture_policy == 1,
+                                  .magnifier = options->magnifier,
                                   .occlusion = options->occlusion == 0,
                                   .show_levels = options->show_levels,
                                   .force_levels = options->levels[0] != NOT_CHOSEN,
@@ -142,7 +179,10 @@ bool view_setup_begin(const ViewOptions *options, ViewSetup *setup, Error *error
                                      .plain_c = options->simd == 1}};
     if (setup->look.force_levels)
         memcpy(setup->look.levels, options->levels, sizeof options->levels);
-    return check_camera(options, error) && levels_check(setup->look.levels, error) &&
+    return check_camera(options, error) &&
+           read_resolutions(options, &setup->look.resolutions, error) &&
+           focus_from_option(options->focus, &setup->look.focus, error) &&
+           levels_check(setup->look.levels, error) &&
            stitching_from_options(&options->stitching, &setup->look.stitching, error) &&
            (!options->background || read_background(options->background, &setup->style, error));
 }

@@ -169,8 +169,7 @@ static bool view(Session *session, char *const *arguments, Error *error)
     session->setup.terrain.wake = glfwPostEmptyEvent;
     bool ok = session_open_terrain(session, error);
     if (ok)
-        session_update(session, session->setup.pose,
-                       clock_now_s()); // the workers load while the window opens
+        session_start_loading(session);
     if ((ok = ok && open_window(&viewer, error))) {
         viewer.pilot.pose = viewer.home = session->setup.pose;
         viewer.playing = session->setup.flight.count > 0;

@@ -1,10 +1,17 @@
 #include "pack/index.h"
 
-enum { COMMON_RECORD_BYTES = 32, RANGES_BYTES = 2 * RANGE_SIDE * RANGE_SIDE, CHECKSUM_BYTES = 4 };
+enum {
+    COMMON_RECORD_BYTES = 32,
+    RANGES_BYTES = 2 * RANGE_SIDE * RANGE_SIDE,
+    APPEARANCE_BYTES = 4,
+    CHECKSUM_BYTES = 4
+};
 
 static uint64_t record_bytes(LayerId layer)
 {
-    return COMMON_RECORD_BYTES + (layer == LAYER_HEIGHT ? RANGES_BYTES : 0);
+    static const uint64_t own[LAYER_COUNT] = {
+        [LAYER_HEIGHT] = RANGES_BYTES, [LAYER_IMAGERY] = APPEARANCE_BYTES};
+    return COMMON_RECORD_BYTES + own[layer];
 }
 
 // The size of the pages that describe a width x height group of blocks.
@@ -79,7 +86,13 @@ void index_page_append(const Manifest *manifest, LayerId layer, BlockId id, cons
         bytes_append_le(out, (uint32_t)facts->high, 4);
         bytes_append_float_le(out, facts->detail_rms);
         bytes_append_float_le(out, facts->detail_peak);
-        bytes_append(out, facts->ranges, record_bytes(layer) - COMMON_RECORD_BYTES);
+        if (layer == LAYER_HEIGHT)
+            bytes_append(out, facts->ranges, RANGES_BYTES);
+        if (layer == LAYER_IMAGERY) {
+            bytes_append_le(out, facts->appearance.kind, 1);
+            bytes_append_le(out, facts->appearance.sharp_edges, 1);
+            bytes_append_le(out, facts->appearance.colour_variance, 2);
+        }
     }
     bytes_append_le(out, page_checksum(manifest, layer, id, out->items + start), CHECKSUM_BYTES);
 }
@@ -90,7 +103,8 @@ static bool is_possible(const BlockFacts *facts, const Layer *layer)
     return facts->size <= MOST_BLOCK_BYTES && facts->offset <= layer->bytes &&
            facts->size <= layer->bytes - facts->offset && -most <= facts->low &&
            facts->low <= facts->high && facts->high <= most && facts->detail_rms >= 0 &&
-           facts->detail_peak >= 0 && isfinite(facts->detail_rms + facts->detail_peak);
+           facts->detail_peak >= 0 && facts->appearance.kind < CLASS_COUNT &&
+           isfinite(facts->detail_rms + facts->detail_peak);
 }
 
 bool index_page_parse(const Manifest *manifest, LayerId layer, BlockId id, const uint8_t *data,
@@ -110,8 +124,11 @@ bool index_page_parse(const Manifest *manifest, LayerId layer, BlockId id, const
         facts->high = (int32_t)bytes_read_le(data + 20, 4);
         facts->detail_rms = bytes_read_float_le(data + 24);
         facts->detail_peak = bytes_read_float_le(data + 28);
-        memcpy(facts->ranges, data + COMMON_RECORD_BYTES,
-               record_bytes(layer) - COMMON_RECORD_BYTES);
+        const uint8_t *own = data + COMMON_RECORD_BYTES;
+        if (layer == LAYER_HEIGHT)
+            memcpy(facts->ranges, own, RANGES_BYTES);
+        if (layer == LAYER_IMAGERY)
+            facts->appearance = (Appearance){own[0], own[1], (uint16_t)bytes_read_le(own + 2, 2)};
         ok = is_possible(facts, &manifest->layers[layer]);
     }
     return ok || FAIL(error, "%s is damaged at byte %llu", layer_index_file(layer),

@@ -2,6 +2,7 @@
 // blocks, coarsest level first, so that a reader takes only the pieces it needs.
 #pragma once
 
+#include "appearance/classifier.h"
 #include "base/bytes.h"
 #include "pack/manifest.h"
 
@@ -12,6 +13,13 @@ enum {
     MOST_BLOCK_BYTES = 1 << 20,
 };
 
+// Of a level-0 block of imagery. A coarser block has the commonest class of the four under it.
+typedef struct {
+    uint8_t kind;             // a TextureClass
+    uint8_t sharp_edges;      // in 255ths
+    uint16_t colour_variance; // in 65535ths
+} Appearance;
+
 // Values are in stored units, and describe the full-resolution samples under the block.
 typedef struct {
     uint64_t offset; // of the block's packets in the .jp2 file
@@ -20,8 +28,9 @@ typedef struct {
     int32_t low, high;
     float detail_rms;  // the error left by dropping this block and every finer one under it
     float detail_peak; // the largest coefficient among them
-    uint8_t ranges[RANGE_SIDE * RANGE_SIDE]
-                  [2]; // heights only: 255ths of low..high, rounded outwards
+    // Heights only: 255ths of low..high, rounded outwards.
+    uint8_t ranges[RANGE_SIDE * RANGE_SIDE][2];
+    Appearance appearance; // imagery only
 } BlockFacts;
 
 typedef struct {

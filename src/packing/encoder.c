@@ -220,6 +220,12 @@ void encoder_put(Encoder *encoder, int32_t component, Rect tile, const int32_t *
     store(encoder, 0, component, tile, samples, tile.width);
 }
 
+void encoder_describe(Encoder *encoder, Rect tile, Appearance appearance)
+{
+    spool_record(encoder->spool, (BlockId){0, tile.x / BLOCK_SIZE, tile.y / BLOCK_SIZE})
+        ->facts.appearance = appearance;
+}
+
 bool encoder_end_strip(Encoder *encoder, Error *error)
 {
     return receive_rows(encoder, 0, BLOCK_SIZE, error);

@@ -23,6 +23,7 @@ void encoder_destroy(Encoder *encoder);
 
 // Takes one component of one tile of the current strip. Workers may call at once.
 void encoder_put(Encoder *encoder, int32_t component, Rect tile, const int32_t *samples);
+void encoder_describe(Encoder *encoder, Rect tile, Appearance appearance);
 // Ends a strip of 256 rows, and codes every block that is now complete.
 bool encoder_end_strip(Encoder *encoder, Error *error);
 // After the last strip: writes the layer's files and enters it in the manifest.

@@ -66,13 +66,24 @@ void facts_measure_detail(Record *record, IntPlane plane)
     record->facts.detail_peak = (float)peak;
 }
 
+Appearance facts_measure_appearance(const float *rgb, Rect block)
+{
+    static const Examples examples = {{
+#include "examples.inc"
+    }};
+    const Features features = features_measure(rgb, block.width, block.height);
+    return (Appearance){(uint8_t)classify(&examples, &features),
+                        (uint8_t)lrintf(255 * features.sharp_edges),
+                        (uint16_t)lrintf(65535 * features.colour_variance)};
+}
+
 static void inherit(const Spool *spool, const Pyramid *pyramid, BlockId id)
 {
     Record *record = spool_record(spool, id);
     const Rect children =
         rect_overlap((Rect){2 * id.x, 2 * id.y, 2, 2}, pyramid_blocks(pyramid, id.level - 1));
     double energy = 0, area = 0;
-    int32_t all[2] = {INT32_MAX, INT32_MIN};
+    int32_t all[2] = {INT32_MAX, INT32_MIN}, votes[CLASS_COUNT] = {0};
     for (int32_t c = 0; c < children.width * children.height; c++) {
         const int32_t right = c % children.width, down = c / children.width;
         const BlockId child_id = {id.level - 1, children.x + right, children.y + down};
@@ -82,6 +93,9 @@ static void inherit(const Spool *spool, const Pyramid *pyramid, BlockId id)
         area += child_area;
         record->facts.detail_peak = max_f32(record->facts.detail_peak, child->facts.detail_peak);
         widen(all, child->facts.low, child->facts.high);
+        const uint8_t kind = child->facts.appearance.kind;
+        if (kind != CLASS_UNKNOWN && ++votes[kind] > votes[record->facts.appearance.kind])
+            record->facts.appearance.kind = kind;
         if (child->parts && !record->parts)
             add_empty_parts(record);
         for (int32_t i = 0; i < PARTS && child->parts; i++)

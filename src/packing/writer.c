@@ -5,6 +5,7 @@
 #include "base/files.h"
 #include "packing/calibrate.h"
 #include "packing/encoder.h"
+#include "packing/facts.h"
 #include "packing/fill.h"
 #include "packing/survey.h"
 
@@ -127,13 +128,17 @@ static void put_imagery(void *context, Rect tile, float *planes)
     Pass *pass = context;
     const size_t area = rect_area(tile);
     int32_t *samples = NEW(int32_t, 3 * area);
-    if (put_mask(pass, tile, planes, samples)) {
+    const size_t missing = put_mask(pass, tile, planes, samples);
+    if (missing) {
         for (size_t i = 0; i < area; i++)
             if (isnan(planes[i]))
                 planes[area + i] = planes[2 * area + i] = NAN;
         for (size_t c = 0; c < 3; c++)
             fill_gaps(planes + c * area, tile.width, tile.height, MID_GREY);
     }
+    // Where there is no imagery the ground is shaded, and that is not to lose resolution.
+    if (missing < area / 8)
+        encoder_describe(pass->data, tile, facts_measure_appearance(planes, tile));
     for (size_t i = 0; i < 3 * area; i++)
         samples[i] = (int32_t)clamp_f32(planes[i] + 0.5f, 0, 255) - MID_GREY;
     pass->kernels->forward_colour(samples, samples + area, samples + 2 * area, area);

@@ -72,6 +72,7 @@ Pieces bounds_pieces(const Catalogue *catalogue, int32_t level, Rect samples, do
         const double reach_m = vec3_length(offset) + hypot(half_x * across_m, half_y * down_m);
         const double drop_m = reach_m * reach_m / (2 * EARTH_RADIUS_M);
         const double low_m = range_m[0] * exaggeration - drop_m, high_m = range_m[1] * exaggeration;
+        pieces.samples[pieces.count] = part;
         pieces.boxes[pieces.count++] = (Box){
             vec3_along(vec3_add(origin, offset), up, (low_m + high_m) / 2),
             {vec3_scale(across, 1 / across_m), vec3_scale(down, 1 / down_m), up},

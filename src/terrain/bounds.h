@@ -12,6 +12,8 @@ typedef struct {
     // NULL if the block's page has not arrived; asking is what sends for it.
     const BlockFacts *(*facts)(void *context, LayerId layer, BlockId id);
     void *context;
+    // Whether any page that was asked for has yet to come or fail.
+    bool (*expects_more)(const void *context);
 } Catalogue;
 
 typedef struct {
@@ -21,6 +23,7 @@ typedef struct {
 
 typedef struct {
     Box boxes[PIECES];
+    Rect samples[PIECES];
     int32_t count;
     double cell_m; // the longer side of a level-0 height cell here
 } Pieces;

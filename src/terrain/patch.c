@@ -2,7 +2,9 @@
 
 #include "base/plane.h"
 #include "pack/region.h"
+#include "terrain/marks.h"
 #include "terrain/shading.h"
+#include "terrain/shadow.h"
 
 enum { LATTICE = 1 << (PATCH_MIPS - 1) };
 
@@ -52,6 +54,9 @@ static uint64_t hash_contents(const Patch *patch, const Recipe *recipe)
     const Window *window = recipe->windows.nested;
     const double style[] = {patch->leaf.level,
                             look->unlit,
+                            look->shadows,
+                            look->show_classes,
+                            bytes_checksum(0, patch->classes, sizeof patch->classes),
                             look->exaggeration,
                             look->sun_deg[0],
                             look->sun_deg[1],
@@ -65,6 +70,8 @@ static uint64_t hash_contents(const Patch *patch, const Recipe *recipe)
     const Shade shade = find_shade(patch, manifest);
     layer_stitcher_init(&layer, recipe, TREE_SKIN, LAYER_HEIGHT);
     hash = stitch_hash(&layer.stitcher, shade.level, shading_support(shade.samples), hash);
+    if (look->shadows)
+        hash = shadow_hash(&layer, shade.level, shading_support(shade.samples), hash);
     if (!manifest->layers[LAYER_IMAGERY].present)
         return hash;
     layer_stitcher_init(&layer, recipe, TREE_SKIN, LAYER_IMAGERY);
@@ -95,6 +102,8 @@ Patch *patch_create(const Recipe *recipe, Leaf leaf)
             1;
     }
     patch->texels = rect_spanning(first[0], first[1], last[0], last[1]);
+    if (recipe->sight.look.show_classes)
+        marks_find_classes(patch, &recipe->catalogue);
     patch->hash = hash_contents(patch, recipe);
     return patch;
 }
@@ -164,50 +173,15 @@ static float *find_light(const Patch *patch, const LayerStitcher *heights, const
         return ones;
     }
     float *light = at_texels(patch, shade, shading_light(heights, shade->level, shade->samples));
-    const float level_light = shading_level_light(look);
+    const float level_light = shading_level_light(look),
+                gain = look->shadows ? 2 * PHOTO_GAIN : PHOTO_GAIN;
     for (size_t i = 0; i < area; i++) {
         // What is dark in a photograph is likely in shadow already, and is not darkened again.
-        const float change = PHOTO_GAIN * (light[i] - level_light);
+        const float change = gain * (light[i] - level_light);
         const float photo = 1 + max_f32(change, change * clamp_f32((green[i] - 40) / 110, 0, 1));
         light[i] = bare ? mix_f32(photo, TINT_AMBIENT + TINT_GAIN * light[i], bare[i]) : photo;
     }
     return light;
-}
-
-static bool on_window_line(const Patch *patch, const Window *window, int32_t x, int32_t y)
-{
-    const double tile = window->tile * patch->per_sample, thickness = 2;
-    const double u = x - patch->offset - window->x * patch->per_sample,
-                 v = y - patch->offset - window->y * patch->per_sample;
-    return fmin(u, v) > -thickness && fmax(u, v) < 3 * tile + thickness &&
-           fmin(fabs(remainder(u, tile)), fabs(remainder(v, tile))) < thickness;
-}
-
-static void show_levels(const Patch *patch, const Recipe *recipe, float *rgb)
-{
-    static const float hues[6][3] = {{255, 40, 40}, {255, 170, 0}, {60, 220, 60},
-                                     {0, 200, 230}, {70, 80, 255}, {200, 90, 230}};
-    const Manifest *manifest = &recipe->pack->manifest;
-    const Look *look = &recipe->sight.look;
-    const TilePattern pattern = windows_pattern(&recipe->windows, look, 0);
-    const Rect t = patch->texels;
-    for (int32_t i = 0; i < t.width * t.height; i++) {
-        const int32_t x = t.x + i % t.width, y = t.y + i / t.width;
-        int32_t level = max_i32(patch->leaf.level + manifest->shift, 0);
-        if (look->force_levels)
-            level = max_i32(
-                level,
-                pattern_level(
-                    &pattern,
-                    floor_i32(((x - patch->offset) / patch->per_sample - pattern.x) / pattern.tile),
-                    floor_i32(((y - patch->offset) / patch->per_sample - pattern.y) /
-                              pattern.tile)));
-        const bool line = on_window_line(patch, recipe->windows.nested, x, y);
-        for (size_t c = 0; c < 3; c++) {
-            float *value = rgb + c * rect_area(t) + i;
-            *value = line ? 255 : mix_f32(*value, hues[level % 6][c], 0.35f);
-        }
-    }
 }
 
 void patch_paint(Patch *patch, const Recipe *recipe)
@@ -220,8 +194,10 @@ void patch_paint(Patch *patch, const Recipe *recipe)
     if (bare)
         tint_bare_ground(patch, &heights, &shade, bare, rgb);
     float *light = find_light(patch, &heights, &shade, bare, rgb + area);
+    if (recipe->sight.look.show_classes)
+        marks_show_classes(patch, rgb);
     if (recipe->sight.look.show_levels)
-        show_levels(patch, recipe, rgb);
+        marks_show_levels(patch, recipe, rgb);
     uint8_t *mip = patch->pixels = NEW(uint8_t, patch_bytes(patch));
     recipe->kernels->pack_colour(mip, rgb, rgb + area, rgb + 2 * area, light, area);
     free(rgb);

@@ -14,6 +14,10 @@ typedef struct {
     Rect texels;
     double per_sample, offset; // texel = height sample * per_sample + offset
     bool blocky;               // to be magnified without interpolation
+    // If they are shown: the classes of up to 8x8 blocks, each this many texels across.
+    uint8_t classes[PAGE_SIDE * PAGE_SIDE];
+    Rect class_blocks;
+    double class_texels;
     int32_t users;
 
     uint8_t *pixels;  // RGBA mips end to end, until they are uploaded

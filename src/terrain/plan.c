@@ -18,6 +18,7 @@ enum { PATCH_BYTES = 480 << 10, RELIEF_BYTES = 400 << 10, BLOCK_BYTES = 96 << 10
 typedef struct {
     const Catalogue *catalogue;
     const Sight *sight;
+    const Vista *vista;
     const Plan *previous;
     Plan plan;
     Frustum views[3]; // now exactly, now widened, and ahead widened
@@ -75,31 +76,93 @@ static double height_error_m(const Planner *planner, Node node)
     return error * manifest->height_scale * planner->sight->look.exaggeration;
 }
 
-// The largest error within a view, in bounds, that is left by going without the node.
-static double urgency_in(const Planner *planner, const Want *want, const Pieces *pieces,
-                         double error_m, int32_t view)
+// A node that is being weighed.
+typedef struct {
+    Want want;
+    Pieces pieces;
+    double error_m;
+    enum { UNTESTED, SEEN, UNSEEN } sightings[PIECES];
+} Candidate;
+
+// How many samples beside a missing node lose a good part of their detail.
+static int32_t taper_samples(const Planner *planner, Node node)
 {
+    return ceil_i32(node_span(node.level) * (1 - planner->sight->look.stitching.taper[0]) / 4);
+}
+
+static bool may_be_seen(const Planner *planner, Candidate *candidate, int32_t piece)
+{
+    if (candidate->sightings[piece] == UNTESTED) {
+        const Rect samples = candidate->pieces.samples[piece];
+        const int32_t margin =
+            candidate->want.tree == TREE_SKIN ? taper_samples(planner, candidate->want.node) : 0;
+        candidate->sightings[piece] =
+            vista_sees(planner->vista, planner->catalogue->manifest, rect_grown(samples, margin))
+                ? SEEN
+                : UNSEEN;
+    }
+    return candidate->sightings[piece] == SEEN;
+}
+
+// By the level-0 block of imagery under the piece's centre.
+static bool is_important(const Planner *planner, const Candidate *candidate, int32_t piece,
+                         double distance_m, double facing)
+{
+    const Catalogue *catalogue = planner->catalogue;
+    const Manifest *manifest = catalogue->manifest;
+    const Look *look = &planner->sight->look;
+    const int32_t level = max_i32(candidate->want.node.level + manifest->shift, 0);
+    if (!look->by_importance || look->force_levels || candidate->want.tree != TREE_SKIN ||
+        level >= MOST_REDUCTION || !manifest->layers[LAYER_IMAGERY].present)
+        return true;
+    const Rect r = candidate->pieces.samples[piece];
+    const GridPoint texel = manifest_imagery_point(
+        manifest, (GridPoint){r.x + (r.width - 1) / 2.0, r.y + (r.height - 1) / 2.0});
+    const Rect block =
+        rect_clamped((Rect){floor_i32(texel.x / BLOCK_SIZE), floor_i32(texel.y / BLOCK_SIZE), 1, 1},
+                     pyramid_blocks(&manifest->layers[LAYER_IMAGERY].pyramid, 0));
+    const BlockFacts *facts =
+        catalogue->facts(catalogue->context, LAYER_IMAGERY, (BlockId){0, block.x, block.y});
+    if (!facts)
+        return false;
+    const double texel_pixels =
+        ldexp(candidate->pieces.cell_m, -manifest->shift) / (distance_m * planner->bound_slope);
+    const double value = importance_value(facts->appearance, texel_pixels, facing) /
+                         (candidate->want.held ? HYSTERESIS : 1);
+    return importance_reduction(&look->resolutions, facts->appearance, value) <= level;
+}
+
+// The largest error within a view, in bounds, that is left by going without the node.
+static double urgency_in(const Planner *planner, Candidate *candidate, int32_t view)
+{
+    const Want *want = &candidate->want;
     const Frustum *frustum = &planner->views[view];
-    const double spacing_m = ldexp(pieces->cell_m, want->node.level + 1);
+    const double cell_m = candidate->pieces.cell_m, spacing_m = ldexp(cell_m, want->node.level + 1);
     // A missing node tapers the ground beside it, so it is wanted if that ground is in view.
     // Dropping one repaints its neighbours, so it is held until most of them has left the view too.
-    const double width_m = spacing_m * BAND_SIZE;
-    const double taper_m =
-        view == 0
-            ? 0
-            : width_m * (want->held ? 0.75 : (1 - planner->sight->look.stitching.taper[0]) / 4);
+    const double margin_m = view == 0    ? 0
+                            : want->held ? 0.75 * spacing_m * BAND_SIZE
+                                         : taper_samples(planner, want->node) * cell_m;
     double urgency = 0;
-    for (const Box *box = pieces->boxes; box < pieces->boxes + pieces->count; box++) {
-        if (!box_in_view(box, frustum, taper_m))
+    for (int32_t piece = 0; piece < candidate->pieces.count; piece++) {
+        const Box *box = &candidate->pieces.boxes[piece];
+        const Rect r = candidate->pieces.samples[piece];
+        if (!box_in_view(box, frustum, margin_m))
             continue;
         // A texel seen at a slant covers fewer pixels; the square root gives the side of that area.
         // At a grazing angle the mips take over sooner than that.
-        const double facing = box_facing(box, frustum->eye);
-        const double seen_m = want->tree == TREE_SKIN
-                                  ? spacing_m * fmin(sqrt(facing), 2.5 * facing)
-                                  : fmin(error_m / HEIGHT_ERROR_SHARE, spacing_m / CLOSEST_HEIGHTS);
-        urgency =
-            fmax(urgency, seen_m / (box_distance_m(box, frustum->eye) * planner->bound_slope));
+        const double facing = box_facing(box, frustum->eye),
+                     distance_m = box_distance_m(box, frustum->eye);
+        const double seen_m =
+            want->tree == TREE_SKIN
+                ? spacing_m * fmin(sqrt(facing), 2.5 * facing)
+                : fmin(candidate->error_m / HEIGHT_ERROR_SHARE, spacing_m / CLOSEST_HEIGHTS) *
+                      magnifier_gain(&planner->plan.focus, r.x + r.width / 2.0,
+                                     r.y + r.height / 2.0, r.width / 2.0);
+        const double own = seen_m / (distance_m * planner->bound_slope);
+        if (own > urgency && may_be_seen(planner, candidate, piece) &&
+            is_important(planner, candidate, piece, distance_m, facing))
+            urgency = own;
     }
     return urgency;
 }
@@ -120,15 +183,6 @@ static bool pattern_wants(const Planner *planner, Tree tree, Node node, Rect sam
     return wanted;
 }
 
-// A node's samples, and the half of the taper beside them that loses most without it.
-static Rect with_taper(const Planner *planner, Node node, Rect samples)
-{
-    const Manifest *manifest = planner->catalogue->manifest;
-    const double taper = node_span(node.level) * (1 - planner->sight->look.stitching.taper[0]) / 2;
-    return rect_overlap(rect_grown(samples, ceil_i32(taper / 2)),
-                        node_samples(manifest, node_root(manifest)));
-}
-
 static void consider(Planner *planner, Tree tree, Node node)
 {
     const Sight *sight = planner->sight;
@@ -142,18 +196,23 @@ static void consider(Planner *planner, Tree tree, Node node)
     if (!allowed)
         return;
     // Heights beside a missing node are tapered, and may be nearer and higher than its own.
-    const Rect affected = tree == TREE_GROUND ? with_taper(planner, node, samples) : samples;
-    const Pieces pieces =
-        bounds_pieces(planner->catalogue, node.level + 1, affected, sight->look.exaggeration);
-    const double error_m =
-        tree == TREE_GROUND && !sight->look.force_levels ? height_error_m(planner, node) : INFINITY;
+    const Manifest *manifest = planner->catalogue->manifest;
+    const bool ground = tree == TREE_GROUND;
+    const Rect affected =
+        rect_overlap(rect_grown(samples, ground ? taper_samples(planner, node) : 0),
+                     node_samples(manifest, node_root(manifest)));
     Want want = {.tree = tree,
                  .node = node,
                  .held = sight->moving && planner->previous &&
                          map_has(&planner->previous->nodes[tree], node_key(node))};
-    const double now = urgency_in(planner, &want, &pieces, error_m, 0);
-    want.urgency = fmax(urgency_in(planner, &want, &pieces, error_m, 1),
-                        sight->moving ? urgency_in(planner, &want, &pieces, error_m, 2) : 0);
+    Candidate candidate = {
+        .want = want,
+        .pieces =
+            bounds_pieces(planner->catalogue, node.level + 1, affected, sight->look.exaggeration),
+        .error_m = ground && !sight->look.force_levels ? height_error_m(planner, node) : INFINITY};
+    const double now = urgency_in(planner, &candidate, 0);
+    want.urgency = fmax(urgency_in(planner, &candidate, 1),
+                        sight->moving ? urgency_in(planner, &candidate, 2) : 0);
     const double enough = sight->look.force_levels ? 0 : 1;
     want.due = now > enough;
     if (want.urgency <= enough * (want.held ? HYSTERESIS : 1)) {
@@ -192,12 +251,13 @@ static size_t memory_for(Planner *planner, const Want *want)
     return bytes;
 }
 
-Plan plan_make(const Catalogue *catalogue, const Sight *sight, const Plan *previous,
-               size_t budget_bytes)
+Plan plan_make(const Catalogue *catalogue, const Sight *sight, const Vista *vista,
+               const Plan *previous, size_t budget_bytes)
 {
     const double margin_deg = sight_margin_deg(sight);
     Planner planner = {.catalogue = catalogue,
                        .sight = sight,
+                       .vista = vista,
                        .previous = previous,
                        .plan.windows = windows_place(catalogue, &sight->now, &sight->look),
                        .views = {camera_frustum(&sight->now, 0),
@@ -205,6 +265,10 @@ Plan plan_make(const Catalogue *catalogue, const Sight *sight, const Plan *previ
                                  camera_frustum(&sight->ahead, margin_deg)},
                        .bound_slope = acuity_slope(sight->now.lens, sight->look.tolerance)};
     Plan *plan = &planner.plan;
+    plan->focus = sight->look.focus;
+    if (sight->look.magnifier && !focus_is_set(&plan->focus))
+        plan->focus = magnifier_at(&catalogue->manifest->grid, &sight->now, plan->windows.focus,
+                                   plan->windows.focus_distance_m);
     for (int32_t tree = 0; tree < TREE_COUNT; tree++)
         consider_children(&planner, (Tree)tree, node_root(catalogue->manifest));
     // The least urgent nodes are the finest, so when memory is short H gives way, and then M.
@@ -229,6 +293,20 @@ void plan_free(Plan *plan)
     for (int32_t tree = 0; tree < TREE_COUNT; tree++)
         map_free(&plan->nodes[tree]);
     *plan = (Plan){0};
+}
+
+Focus magnifier_at(const Grid *grid, const Camera *camera, GridPoint point, double distance_m)
+{
+    // About a fifth of the picture wide, and drawn out along the line of sight as the ground is.
+    Vec3 across, down;
+    grid_steps(grid, point, &across, &down);
+    const Vec3 offset = vec3_sub(grid_position(grid, point, camera->height_m), camera->eye);
+    const double sigma = 0.16 * distance_m * camera->tan_x / vec3_length(across);
+    const double steepness =
+        sqrt(fmax(1 - vec3_dot(offset, offset) / (distance_m * distance_m), 0.16));
+    return (Focus){point.x, point.y, sigma / steepness, sigma,
+                   degrees(atan2(vec3_dot(offset, down) / vec3_dot(down, down),
+                                 vec3_dot(offset, across) / vec3_dot(across, across)))};
 }
 
 bool plan_is_finer(const Plan *plan, Tree tree, Leaf leaf)

@@ -1,6 +1,7 @@
 // Choosing what to load and draw. No OpenGL and no I/O: a camera and the index in, nodes out.
 #pragma once
 
+#include "terrain/visibility.h"
 #include "terrain/windows.h"
 
 typedef struct {
@@ -13,6 +14,7 @@ typedef struct {
 
 typedef struct {
     Windows windows;
+    Focus focus;           // of the magnifier
     LIST(Want) wants;      // most urgent first, and parents before children; without the roots
     Map nodes[TREE_COUNT]; // each wanted node's number is 1 if it is due
     size_t bytes;          // the memory that they will take
@@ -21,9 +23,12 @@ typedef struct {
 
 // While the sight is moving, nodes of the `previous` plan are kept a little longer than they are
 // needed. It may be NULL.
-Plan plan_make(const Catalogue *catalogue, const Sight *sight, const Plan *previous,
-               size_t budget_bytes);
+Plan plan_make(const Catalogue *catalogue, const Sight *sight, const Vista *vista,
+               const Plan *previous, size_t budget_bytes);
 void plan_free(Plan *plan);
+
+// A magnifier of the usual size on screen, round a point that is this far from the camera.
+Focus magnifier_at(const Grid *grid, const Camera *camera, GridPoint point, double distance_m);
 
 // Whether the present view needs a finer level anywhere in this leaf.
 bool plan_is_finer(const Plan *plan, Tree tree, Leaf leaf);

@@ -25,6 +25,7 @@ typedef struct {
     Vec3 eye, axes[3];
     Frustum views[2]; // on those axes
     double bound_slope, sway_m;
+    Focus focus;
     Horizon *horizon; // or NULL
     // Cells are judged depth first, so most lie in the same leaves as the one before.
     Footing footing;
@@ -117,7 +118,9 @@ static Verdict judge_cell(void *context, const Cell *cell)
                              corner_position(judging, x, y + size)};
     const double reach_m = vec3_length(vec3_add(corners[0], corners[2])) / 2;
     const double distance_m = clamp(reach_m - 0.5 * size_m - error_m, 0, INFINITY),
-                 bound_m = distance_m * judging->bound_slope;
+                 bound_m =
+                     distance_m * judging->bound_slope /
+                     magnifier_gain(&judging->focus, x + size / 2.0, y + size / 2.0, size / 2.0);
     const bool too_coarse = cell->level > 0 && error_m > bound_m + 1e-4 &&
                             size_m + 8 * error_m > SMALLEST_SPLIT * bound_m;
     if (too_coarse &&
@@ -135,6 +138,7 @@ Quadtree refine_for_sight(const Shape *shape, const Sight *sight)
     const Camera *cameras[2] = {&sight->now, &sight->ahead}, *camera = cameras[0];
     Judging judging = {
         .shape = shape,
+        .focus = sight->look.focus,
         .eye = vec3_scale(vec3_add(cameras[0]->eye, cameras[1]->eye), 0.5),
         .axes = {camera->right, vec3_cross(camera->axes.up, camera->right), camera->axes.up},
         .bound_slope = acuity_slope(camera->lens, sight->look.tolerance) *

@@ -149,6 +149,30 @@ Scene *scene_begin(const Recipe *recipe, const Plan *plan, Crew *crew, Store *st
     return scene;
 }
 
+void scene_note_hidden(Scene *scene, const Vista *vista)
+{
+    const Manifest *manifest = scene->shape.manifest;
+    scene->vista = *vista;
+    memset(scene->vista.points, 0, sizeof scene->vista.points);
+    size_t cursor = 0;
+    for (const MapValue *value; (value = map_next(&scene->shape.patches, &cursor));) {
+        const Node area = ((const Patch *)value->pointer)->leaf.area;
+        if (!vista_sees(vista, manifest, rect_grown(node_samples(manifest, area), 1)))
+            map_put(&scene->hidden, node_key(area));
+    }
+}
+
+// Ridges are drawn at their true height only in the views that the scene was made for.
+bool scene_hides_for(const Scene *scene, const Camera *camera)
+{
+    const Sight *sight = &scene->recipe.sight;
+    return vista_holds_for(&scene->vista, scene->shape.manifest, camera) &&
+           camera->tan_x == sight->now.tan_x && camera->tan_y == sight->now.tan_y &&
+           vec3_dot(camera->forward, sight->now.forward) >=
+               cos(radians(sight_margin_deg(sight) / 2)) &&
+           vec3_dot(camera->right, sight->now.right) >= cos(radians(sight_margin_deg(sight) / 2));
+}
+
 static bool awaits_upload(const Surface *surface)
 {
     return surface->parts.count && !surface->buffers;
@@ -229,6 +253,7 @@ void scene_destroy(Scene *scene, const Gpu *gpu)
         free(patch->pixels);
         free(patch);
     }
+    map_free(&scene->hidden);
     map_free(&scene->shape.reliefs);
     map_free(&scene->shape.patches);
     shape_free_triangles(&scene->shape);

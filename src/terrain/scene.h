@@ -23,6 +23,10 @@ struct Scene {
     Shape shape;
     Surface still, fading; // either may be empty
     size_t bytes;
+    // If the ground was as fine as planned: the vista then, less its viewpoints, and the areas of
+    // the patches that it could not see.
+    Vista vista;
+    Map hidden;
 
     Crew *crew;
     Store *store;
@@ -41,6 +45,10 @@ uint64_t scene_choose_nodes(Store *store, const Plan *plan, const Manifest *mani
 // until this scene is ready and, with `fade`, has faded in.
 Scene *scene_begin(const Recipe *recipe, const Plan *plan, Crew *crew, Store *store,
                    const Scene *previous, bool fade);
+// Notes which patches cannot be seen, for a scene that has every node that is due.
+void scene_note_hidden(Scene *scene, const Vista *vista);
+// Whether those patches are sure to be hidden from this camera.
+bool scene_hides_for(const Scene *scene, const Camera *camera);
 // Moves the work on, and uploads until the deadline, but at least one thing. Returns whether the
 // scene is ready to show.
 bool scene_advance(Scene *scene, const Gpu *gpu, double deadline_s);

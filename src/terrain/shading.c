@@ -1,6 +1,7 @@
 #include "terrain/shading.h"
 
 #include "base/plane.h"
+#include "terrain/shadow.h"
 
 // The rest comes from the sky, which keeps the shape of slopes that the sun does not reach.
 #define SUN_SHARE 0.78f
@@ -43,8 +44,12 @@ static float *light_level(const LayerStitcher *heights, int32_t level, Rect samp
     vec3_store(
         earth_direction(&(LocalAxes){{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, sun_deg[0], sun_deg[1]),
         sun);
-    float *stored = stitch(&heights->stitcher, level, around),
-          *light = NEW(float, rect_area(samples));
+    const bool shadows = heights->recipe->sight.look.shadows;
+    float *stored = stitch(&heights->stitcher, level, around);
+    float *light =
+        shadows ? shadow_sunshine(heights, level, samples) : NEW(float, rect_area(samples));
+    for (size_t i = 0; i < rect_area(samples) && !shadows; i++)
+        light[i] = 1;
     for (int32_t y = 0; y < samples.height; y++) {
         const float *row = stored + at(1, y + 1, around.width), *above = row - around.width,
                     *below = row + around.width;
@@ -58,7 +63,7 @@ static float *light_level(const LayerStitcher *heights, int32_t level, Rect samp
                         down = (below[x] - above[x]) * per_row;
             const float east = slopes.east[0] * across + slopes.east[1] * down,
                         north = slopes.north[0] * across + slopes.north[1] * down;
-            out[x] = (SUN_SHARE * max_f32(sun[2] - east * sun[0] - north * sun[1], 0) +
+            out[x] = (out[x] * SUN_SHARE * max_f32(sun[2] - east * sun[0] - north * sun[1], 0) +
                       (1 - SUN_SHARE)) /
                      sqrtf(1 + east * east + north * north);
         }

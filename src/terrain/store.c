@@ -132,11 +132,16 @@ static const BlockFacts *find_facts(void *context, LayerId layer, BlockId id)
                                      : NULL;
 }
 
+static bool expects_pages(const void *store)
+{
+    return ((const Store *)store)->pages_waiting > 0;
+}
+
 Catalogue store_begin_plan(Store *store)
 {
     store->round++;
     store->knows_more = false;
-    return (Catalogue){&store->pack->manifest, find_facts, store};
+    return (Catalogue){&store->pack->manifest, find_facts, store, expects_pages};
 }
 
 bool store_knows_more(const Store *store)

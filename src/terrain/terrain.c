@@ -17,10 +17,13 @@ struct Terrain {
     TerrainOptions options;
     Crew crew;
     Store *store;
+    Visibility *visibility;
     Motion motion;
 
     Sight sight; // that the plan was made for
     uint64_t sight_hash;
+    Catalogue catalogue;
+    const Vista *vista;
     Plan plan;
     double planned_s;
     bool loaded; // all of the plan that can be had
@@ -44,6 +47,7 @@ Terrain *terrain_open(const Pack *pack, const TerrainOptions *options)
     crew->workers = pool_create(options->threads ? options->threads : processor_count(),
                                 !options->settled_only, crew->finished);
     terrain->store = store_create(pack, crew);
+    terrain->visibility = visibility_create(&pack->manifest, crew);
     return terrain;
 }
 
@@ -60,6 +64,7 @@ void terrain_close(Terrain *terrain, const Gpu *gpu)
     scene_destroy(terrain->coming, gpu);
     scene_destroy(terrain->shown, gpu);
     scene_destroy(terrain->leaving, gpu);
+    visibility_destroy(terrain->visibility);
     store_destroy(terrain->store);
     plan_free(&terrain->plan);
     free(terrain->frame.parts.items);
@@ -80,12 +85,17 @@ static uint64_t hash_sight(const Camera *camera, const Look *look, bool moving)
 {
     const Pose *p = &camera->pose;
     const double values[] = {
-        p->place.lat_deg, p->place.lon_deg,   p->altitude_m,       p->heading_deg,
-        p->pitch_deg,     camera->lens.width, camera->lens.height, camera->lens.fov_deg,
-        look->tolerance,  look->exaggeration, look->sun_deg[0],    look->sun_deg[1],
-        look->unlit,      look->show_levels,  look->occlusion,     look->force_levels,
-        look->levels[0],  look->levels[1],    look->levels[2],     moving};
-    uint64_t hash = stitching_hash(&look->stitching);
+        p->place.lat_deg,     p->place.lon_deg,   p->altitude_m,       p->heading_deg,
+        p->pitch_deg,         camera->lens.width, camera->lens.height, camera->lens.fov_deg,
+        look->tolerance,      look->exaggeration, look->sun_deg[0],    look->sun_deg[1],
+        look->unlit,          look->show_levels,  look->occlusion,     look->force_levels,
+        look->levels[0],      look->levels[1],    look->levels[2],     moving,
+        look->shadows,        look->show_classes, look->by_importance, look->magnifier,
+        look->focus.x,        look->focus.y,      look->focus.sigma_x, look->focus.sigma_y,
+        look->focus.angle_deg};
+    uint64_t hash =
+        hash_add(stitching_hash(&look->stitching),
+                 bytes_checksum(0, (const uint8_t *)&look->resolutions, sizeof look->resolutions));
     for (size_t i = 0; i < COUNT_OF(values); i++)
         hash = hash_add_real(hash, values[i]);
     return hash;
@@ -98,7 +108,8 @@ static bool replan(Terrain *terrain, const Camera *camera, const Look *look, dou
         motion_track(&terrain->motion, &camera->pose, now_s);
     const bool moving = terrain->motion.moving;
     const uint64_t hash = hash_sight(camera, look, moving);
-    if (hash == terrain->sight_hash && !store_knows_more(terrain->store))
+    if (hash == terrain->sight_hash && !store_knows_more(terrain->store) &&
+        !visibility_knows_more(terrain->visibility))
         return true;
     if (moving && terrain->sight.moving && now_s < terrain->planned_s + PLAN_INTERVAL_S)
         return false;
@@ -109,11 +120,24 @@ static bool replan(Terrain *terrain, const Camera *camera, const Look *look, dou
         (Sight){*look, *camera, camera_make(ahead, camera->lens, look->exaggeration), moving};
     terrain->sight_hash = hash;
     terrain->planned_s = now_s;
-    const Catalogue catalogue = store_begin_plan(terrain->store);
-    const Plan plan = plan_make(&catalogue, &terrain->sight, &terrain->plan, budget_bytes(terrain));
+    terrain->catalogue = store_begin_plan(terrain->store);
+    terrain->vista = visibility_update(terrain->visibility, &terrain->catalogue, &terrain->sight);
+    const Plan plan = plan_make(&terrain->catalogue, &terrain->sight, terrain->vista,
+                                &terrain->plan, budget_bytes(terrain));
     plan_free(&terrain->plan);
     terrain->plan = plan;
     return true;
+}
+
+// Whether the ridges that a scene of these nodes draws are within the error bound.
+static bool is_as_planned(const Terrain *terrain, const Map *ground_nodes)
+{
+    const Plan *plan = &terrain->plan;
+    for (const Want *want = plan->wants.items; want < plan->wants.items + plan->wants.count; want++)
+        if (want->tree == TREE_GROUND && want->due && !map_has(ground_nodes, node_key(want->node)))
+            return false;
+    return !plan->over_budget && !terrain->vista->stale && !terrain->sight.look.force_levels &&
+           !focus_is_set(&plan->focus);
 }
 
 static void begin_scene(Terrain *terrain, double now_s)
@@ -130,13 +154,17 @@ static void begin_scene(Terrain *terrain, double now_s)
     Recipe recipe = {.pack = terrain->pack,
                      .kernels = terrain->crew.kernels,
                      .sight = terrain->sight,
-                     .windows = terrain->plan.windows};
+                     .windows = terrain->plan.windows,
+                     .catalogue = terrain->catalogue};
+    recipe.sight.look.focus = terrain->plan.focus;
     uint64_t hash =
         scene_choose_nodes(terrain->store, &terrain->plan, &terrain->pack->manifest, recipe.nodes) +
         terrain->sight_hash;
     const Window *window = recipe.windows.nested;
     hash = hash_add(hash_add(hash_add(hash, (uint64_t)window->x), (uint64_t)window->y),
                     (uint64_t)window->tile);
+    hash =
+        hash_add(hash, terrain->loaded); // what is hidden, and the classes, are then known for good
     if ((terrain->up_to_date = terrain->shown && hash == terrain->newest_hash)) {
         map_free(&recipe.nodes[TREE_GROUND]);
         map_free(&recipe.nodes[TREE_SKIN]);
@@ -145,6 +173,8 @@ static void begin_scene(Terrain *terrain, double now_s)
     terrain->coming = scene_begin(&recipe, &terrain->plan, &terrain->crew, terrain->store,
                                   terrain->shown, !terrain->options.settled_only);
     terrain->coming_is_ready = false;
+    if (is_as_planned(terrain, &recipe.nodes[TREE_GROUND]))
+        scene_note_hidden(terrain->coming, terrain->vista);
     terrain->newest_hash = hash;
     terrain->begun_s = now_s;
 }
@@ -206,10 +236,13 @@ static void list_parts(Terrain *terrain, const Camera *camera, double now_s)
     frame->fade = terrain->leaving ? (float)((now_s - terrain->shown_s) / FADE_S) : 1;
     frame->parts.count = frame->triangles = 0;
     const Frustum frustum = camera_frustum(camera, 0.01);
+    const bool hiding = scene->hidden.count && scene_hides_for(scene, camera) &&
+                        (!terrain->leaving || scene_hides_for(terrain->leaving, camera));
     double behind = 0, patches = 0;
     for (size_t i = 0; i < frame->surface->parts.count; i++) {
         const Part *part = &frame->surface->parts.items[i];
-        if (!part_in_view(part, frame->surface->origin, &frustum))
+        if (!part_in_view(part, frame->surface->origin, &frustum) ||
+            (hiding && part->to && map_has(&scene->hidden, node_key(part->to->leaf.area))))
             continue;
         LIST_PUSH(frame->parts, part);
         frame->triangles += part->index_count / 3;
@@ -228,7 +261,7 @@ const Frame *terrain_update(Terrain *terrain, const Camera *camera, const Look *
     double start_s = clock_now_s();
     mailbox_collect(terrain->crew.finished);
     const bool planned = replan(terrain, camera, look, now_s);
-    terrain->loaded = store_load(terrain->store, &terrain->plan);
+    terrain->loaded = store_load(terrain->store, &terrain->plan) && !terrain->vista->stale;
     const size_t budget = budget_bytes(terrain),
                  on_screen = terrain->shown ? terrain->shown->bytes * 5 / 4 : 0;
     store_trim(terrain->store, budget - min_size(budget, on_screen));
@@ -243,8 +276,9 @@ const Frame *terrain_update(Terrain *terrain, const Camera *camera, const Look *
         begin_scene(terrain, now_s);
     if (terrain->shown)
         list_parts(terrain, camera, now_s);
-    terrain->frame.settled = planned && terrain->loaded && terrain->up_to_date &&
-                             !terrain->leaving && !terrain->motion.moving;
+    terrain->frame.planned = !terrain->vista->stale;
+    terrain->frame.settled = planned && terrain->loaded && !store_knows_more(terrain->store) &&
+                             terrain->up_to_date && !terrain->leaving && !terrain->motion.moving;
     crew_charge(&terrain->crew, STAGE_PLAN, start_s);
     return &terrain->frame;
 }

@@ -25,6 +25,7 @@ typedef struct {
     double behind;      // the share of those parts that are coarser than planned
     double clearance_m; // from the eye to the ground nearest below it, as drawn
     bool changed;       // the ground looks different from the last frame's
+    bool planned;       // it is known what can be seen from here, and so what to load
     bool settled;       // nothing more will change unless the view does
 } Frame;
 
