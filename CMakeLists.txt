@@ -31,7 +31,7 @@ set(strict_warnings -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes -Wmissi
 function(add_tier folder)
   cmake_path(GET folder FILENAME name)
   cmake_path(GET folder PARENT_PATH root)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.c)
   list(FILTER sources EXCLUDE REGEX "/main\\.c$")
   add_library(${name} STATIC ${sources})
   target_include_directories(${name} PUBLIC ${root})
@@ -48,13 +48,13 @@ endfunction()
 
 add_tier(src/base m Threads::Threads PkgConfig::zlib)
 add_tier(src/wavelet base)
-add_tier(src/geo base)
+add_tier(src/geo base PkgConfig::expat)
 add_tier(src/appearance base)
 add_tier(src/pack wavelet geo appearance PkgConfig::jansson PkgConfig::openjpeg PkgConfig::curl)
 add_tier(src/packing pack PkgConfig::stb)
 add_tier(src/mesh wavelet PkgConfig::jansson)
 add_tier(src/terrain pack mesh)
-add_tier(src/render terrain glad PkgConfig::egl PkgConfig::cglm)
+add_tier(src/render terrain glad PkgConfig::egl PkgConfig::cglm PkgConfig::stb)
 add_tier(src/app render packing PkgConfig::glfw PkgConfig::stb)
 add_program(terrawave src/app)
 
@@ -72,16 +72,21 @@ add_tier(tools/packer demo PkgConfig::gdal)
 add_program(terrawave-pack tools/packer)
 add_dependencies(terrawave terrawave-pack)
 
+function(embed input name)
+  set(output ${embedded_dir}/${name}.inc)
+  add_custom_command(
+    OUTPUT ${output} DEPENDS ${input} tools/embed.cmake VERBATIM
+    COMMAND ${CMAKE_COMMAND} -DINPUT=${input} -DOUTPUT=${output}
+            -P ${CMAKE_SOURCE_DIR}/tools/embed.cmake)
+  target_sources(render PRIVATE ${output})
+endfunction()
+
 file(GLOB shaders CONFIGURE_DEPENDS RELATIVE ${CMAKE_SOURCE_DIR} shaders/*)
 foreach(shader ${shaders})
-  set(embedded ${CMAKE_BINARY_DIR}/embedded/${shader}.inc)
-  add_custom_command(
-    OUTPUT ${embedded} DEPENDS ${shader} tools/embed.cmake VERBATIM
-    COMMAND ${CMAKE_COMMAND} -DINPUT=${CMAKE_SOURCE_DIR}/${shader} -DOUTPUT=${embedded}
-            -P ${CMAKE_SOURCE_DIR}/tools/embed.cmake)
-  target_sources(render PRIVATE ${embedded})
+  embed(${CMAKE_SOURCE_DIR}/${shader} ${shader})
 endforeach()
-target_include_directories(render PRIVATE ${CMAKE_BINARY_DIR}/embedded)
+embed(${OVERLAY_FONT} font.ttf)
+target_include_directories(render PRIVATE ${embedded_dir})
 
 if(BUILD_TESTING)
   enable_testing()

@@ -15,6 +15,9 @@ out vec2 uv;
 #ifdef FADING
 out vec2 from_uv;
 #endif
+#ifdef RANGE
+out vec3 from_eye;
+#endif
 out float haze;
 
 void main()
@@ -24,6 +27,9 @@ void main()
     uv = uvs.zw;
 #ifdef FADING
     from_uv = uvs.xy;
+#endif
+#ifdef RANGE
+    from_eye = position;
 #endif
     // The mean density of air that thins exponentially, along the way from the eye.
     float range = length(position);

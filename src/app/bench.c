@@ -205,7 +205,7 @@ static bool measure(Bench *bench, Output *frames, Error *error)
         (request->dump_folder && !folder_create(request->dump_folder, error)) ||
         (request->frames_file && !output_open(frames, request->frames_file, error)))
         return false;
-    if (!session->options.flight) {
+    if (session->setup.flight.count == 0) {
         const bool placed =
             !isnan(session->options.camera[0]) || !isnan(session->options.camera_xy[0]);
         session->setup.flight =

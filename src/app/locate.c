@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "app/cache.h"
-#include "app/packer.h"
+
 #include "base/files.h"
 #include "packing/sources.h"
 
@@ -76,7 +76,7 @@ static Pack *open_through_cache(const TerrainRequest *request, bool demo, Error 
                  (const char *const[]){"-o", entry, "--", request->name, NULL};
              *word; word++)
             LIST_PUSH(arguments, *word);
-        if (packer_run(&arguments, error)) {
+        if (packer_run(&arguments, request->watch, error)) {
             // Another program that packed the same entry may be swapping it in just now.
             for (int32_t attempt = 0; attempt < 3 && !pack; attempt++)
                 pack = pack_open(entry, error);
@@ -100,6 +100,17 @@ static bool is_pack_folder(const char *path)
     return found;
 }
 
+static bool is_manifest(const char *name)
+{
+    const char *slash = strrchr(name, '/');
+    return strcmp(slash ? slash + 1 : name, MANIFEST_FILE) == 0 && !is_url(name);
+}
+
+bool terrain_is_pack(const char *name)
+{
+    return is_manifest(name) || is_url(name) || is_pack_folder(name);
+}
+
 bool terrain_request_check(const TerrainRequest *request, Error *error)
 {
     // URLs and GDAL's own names, such as NETCDF:file:variable, are not paths.
@@ -111,15 +122,15 @@ bool terrain_request_check(const TerrainRequest *request, Error *error)
 Pack *terrain_request_open(const TerrainRequest *request, Error *error)
 {
     const char *name = request->name, *slash = strrchr(name, '/');
-    const bool by_manifest = strcmp(slash ? slash + 1 : name, MANIFEST_FILE) == 0 && !is_url(name);
-    if (by_manifest || is_url(name) || is_pack_folder(name)) {
+    if (terrain_is_pack(name)) {
         if (request->pack_arguments.count) {
             error_set(error, STATUS_USAGE, "%s applies to a raster, and %s is already a pack",
                       request->pack_arguments.items[0], is_url(name) ? "the URL" : name);
             return NULL;
         }
-        char *folder = by_manifest ? text_format("%.*s.", slash ? (int)(slash + 1 - name) : 0, name)
-                                   : text_format("%s", name);
+        char *folder = is_manifest(name)
+                           ? text_format("%.*s.", slash ? (int)(slash + 1 - name) : 0, name)
+                           : text_format("%s", name);
         Pack *pack = pack_open(folder, error);
         free(folder);
         return pack;

@@ -2,19 +2,14 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
 #include <spawn.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "base/files.h"
-
-static void free_command(Paths *command)
-{
-    for (size_t i = 0; i < command->count; i++)
-        free(command->items[i]);
-    free(command->items);
-}
 
 // Starts a command line with the packer's path.
 static Paths begin_command(void)
@@ -37,19 +32,38 @@ bool packer_become(char *const *arguments, Error *error)
     execvp(command.items[0], command.items);
     error_set(error, STATUS_FAILED, "cannot start the packer, %s: %s", command.items[0],
               strerror(errno));
-    free_command(&command);
+    paths_free(&command);
     return false;
 }
 
-static bool await(pid_t child, int complaints, Error *error)
+// The packer writes a line for each percentage done, and last its complaint with no line end.
+static void listen_to(pid_t child, int channel, PackerWatch *watch, char *complaint, size_t room)
 {
-    char complaint[sizeof error->text];
     size_t size = 0;
-    for (ssize_t got;
-         (got = read(complaints, complaint + size, sizeof complaint - 1 - size)) != 0 &&
-         (got > 0 || errno == EINTR);)
-        size += got > 0 ? (size_t)got : 0;
-    complaint[size] = '\0';
+    for (bool told_to_stop = false;;) {
+        if (watch && watch->cancelled && !told_to_stop)
+            told_to_stop = kill(child, SIGTERM) == 0;
+        if (poll(&(struct pollfd){.fd = channel, .events = POLLIN}, 1, 100) <= 0)
+            continue;
+        char next;
+        const ssize_t got = read(channel, &next, 1);
+        if (got == 0 || (got < 0 && errno != EINTR))
+            return;
+        if (got > 0 && next == '\n') {
+            if (watch)
+                watch->percent = (int)strtol(complaint, NULL, 10);
+            size = 0;
+        } else if (got > 0 && size + 1 < room) {
+            complaint[size++] = next;
+        }
+        complaint[size] = '\0';
+    }
+}
+
+static bool await(pid_t child, int channel, PackerWatch *watch, Error *error)
+{
+    char complaint[sizeof error->text] = "";
+    listen_to(child, channel, watch, complaint, sizeof complaint);
     int status = 0;
     while (waitpid(child, &status, 0) < 0 && errno == EINTR)
         continue;
@@ -57,11 +71,11 @@ static bool await(pid_t child, int complaints, Error *error)
         return FAIL(error, "the packer was ended by a signal: %s", strsignal(WTERMSIG(status)));
     if (WEXITSTATUS(status) != STATUS_DONE)
         error_set(error, WEXITSTATUS(status) == STATUS_USAGE ? STATUS_USAGE : STATUS_FAILED, "%s",
-                  size ? complaint : "the packer failed");
+                  *complaint ? complaint : "the packer failed");
     return WEXITSTATUS(status) == STATUS_DONE;
 }
 
-bool packer_run(const Words *arguments, Error *error)
+bool packer_run(const Words *arguments, PackerWatch *watch, Error *error)
 {
     int channel[2];
     if (pipe2(channel, O_CLOEXEC) != 0)
@@ -80,8 +94,8 @@ bool packer_run(const Words *arguments, Error *error)
     close(channel[1]);
     const bool ok =
         cause ? FAIL(error, "cannot start the packer, %s: %s", command.items[0], strerror(cause))
-              : await(child, channel[0], error);
+              : await(child, channel[0], watch, error);
     close(channel[0]);
-    free_command(&command);
+    paths_free(&command);
     return ok;
 }

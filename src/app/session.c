@@ -1,5 +1,8 @@
 #include "app/session.h"
 
+// A track looks the same at every size of picture.
+#define TRACKS_PER_HEIGHT 220.0
+
 bool session_parse(Session *session, const Command *command, const Option *own, void *target,
                    char *const *arguments, Error *error)
 {
@@ -16,10 +19,16 @@ bool session_parse(Session *session, const Command *command, const Option *own, 
 
 bool session_open_terrain(Session *session, Error *error)
 {
-    if (!(session->pack = terrain_request_open(&session->options.terrain, error)) ||
-        !view_setup_finish(&session->options, session->pack, &session->setup, error))
+    Pack *pack = terrain_request_open(&session->options.terrain, error);
+    return pack && session_adopt_pack(session, pack, error);
+}
+
+bool session_adopt_pack(Session *session, Pack *pack, Error *error)
+{
+    session->pack = pack;
+    if (!view_setup_finish(&session->options, pack, &session->setup, error))
         return false;
-    session->terrain = terrain_open(session->pack, &session->setup.terrain);
+    session->terrain = terrain_open(pack, &session->setup.terrain);
     return true;
 }
 
@@ -27,17 +36,18 @@ void session_close_terrain(Session *session)
 {
     terrain_close(session->terrain, &session->gpu);
     pack_close(session->pack);
-    free(session->setup.flight.items);
+    view_setup_clear(&session->setup);
     session->terrain = NULL;
     session->pack = NULL;
-    session->setup.flight = (Flight){0};
+    session->frame = NULL;
+    session->frozen = false;
 }
 
 bool session_start_renderer(Session *session, GlLoader loader, Error *error)
 {
     if (!(session->renderer = renderer_create(loader, error)))
         return false;
-    session->gpu = renderer_gpu(session->renderer);
+    session->gpu = renderer_gpu();
     return true;
 }
 
@@ -56,7 +66,9 @@ bool session_start_headless(Session *session, Error *error)
     return (session->headless = headless_create(error)) &&
            session_start_renderer(session, headless_loader(), error) &&
            canvas_create(&session->canvas, lens.width, lens.height,
-                         !renderer_is_software(session->renderer), error);
+                         renderer_is_software(session->renderer) ? CANVAS_COLOUR
+                                                                 : CANVAS_MULTISAMPLED,
+                         error);
 }
 
 void session_close(Session *session)
@@ -81,17 +93,32 @@ bool session_run(bool (*body)(Session *session, char *const *arguments, Error *e
 const Frame *session_update(Session *session, Pose pose, double now_s)
 {
     const ViewSetup *setup = &session->setup;
-    session->camera = camera_make(pose, setup->lens, setup->look.exaggeration);
-    session->frame = terrain_update(session->terrain, &session->camera, &setup->look,
+    const Camera camera = camera_make(session->frozen ? session->frozen_pose : pose, setup->lens,
+                                      setup->look.exaggeration);
+    session->frame = terrain_update(session->terrain, &camera, &setup->look,
                                     session->renderer ? &session->gpu : NULL, now_s);
+    session->camera = camera_make(pose, setup->lens, session->frame->exaggeration);
     return session->frame;
+}
+
+Drawing session_drawing(const Session *session)
+{
+    return (Drawing){
+        session->frame,           &session->camera,
+        &session->setup.look,     &session->setup.style,
+        &session->pack->manifest, terrain_clearance_m(session->terrain, &session->camera)};
 }
 
 void session_draw(Session *session)
 {
-    const Drawing drawing = {session->frame, &session->camera, &session->setup.look,
-                             &session->setup.style, &session->pack->manifest};
+    const Drawing drawing = session_drawing(session);
     renderer_draw(session->renderer, &session->canvas, &drawing);
+    Sketch track = {0};
+    route_sketch(&session->setup.route, session->terrain, drawing.manifest, &session->camera,
+                 session->frame->exaggeration, fmax(session->canvas.height / TRACKS_PER_HEIGHT, 2),
+                 &track);
+    renderer_draw_sketch(session->renderer, &session->canvas, &drawing, &track);
+    free(track.vertices.items);
 }
 
 void session_settle(Session *session, Pose pose)

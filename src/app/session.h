@@ -15,7 +15,9 @@ typedef struct {
     Renderer *renderer;
     Gpu gpu;
     Canvas canvas;
-    Camera camera;      // of the last update
+    bool frozen; // the ground is loaded and culled for `frozen_pose`, wherever the camera is
+    Pose frozen_pose;
+    Camera camera;      // of the last update, as drawn
     const Frame *frame; // likewise
 } Session;
 
@@ -24,6 +26,8 @@ bool session_parse(Session *session, const Command *command, const Option *own, 
                    char *const *arguments, Error *error);
 
 bool session_open_terrain(Session *session, Error *error);
+// Takes over the pack, even on failure.
+bool session_adopt_pack(Session *session, Pack *pack, Error *error);
 void session_close_terrain(Session *session);
 // Sets the workers going on the first view, so that it loads while OpenGL starts.
 void session_start_loading(Session *session);
@@ -38,6 +42,8 @@ bool session_run(bool (*body)(Session *session, char *const *arguments, Error *e
                  char *const *arguments, Error *error);
 
 const Frame *session_update(Session *session, Pose pose, double now_s);
+Drawing session_drawing(const Session *session);
+// The ground, the sky and the track.
 void session_draw(Session *session);
 // Updates until nothing more will change. Needs `settled_only`.
 void session_settle(Session *session, Pose pose);

@@ -8,7 +8,7 @@
 #include "base/files.h"
 
 typedef struct {
-    const char *output;
+    const char *output, *depth;
     int32_t supersample;
     double fps;
 } Request;
@@ -21,6 +21,8 @@ typedef struct {
 
 static const Option screenshot_options[] = {
     {"-o", OPTION_TEXT, offsetof(Request, output), "OUT.png", "the picture to write", 0, 0},
+    {"--depth", OPTION_TEXT, offsetof(Request, depth), "OUT.pfm",
+     "also metres along each pixel's ray; infinity for sky", 0, 0},
     SUPERSAMPLE_OPTION,
     {0},
 };
@@ -51,6 +53,22 @@ static uint8_t *take_picture(Session *session, const Request *request, Pose pose
     return rgb;
 }
 
+static bool write_depth(Session *session, const char *path, Error *error)
+{
+    const int32_t *size = session->options.size;
+    Canvas canvas;
+    bool ok = canvas_create(&canvas, size[0], size[1], CANVAS_RANGES, error);
+    if (ok) {
+        const Drawing drawing = session_drawing(session);
+        renderer_draw_ranges(session->renderer, &canvas, &drawing);
+        float *ranges_m = canvas_read_ranges(&canvas);
+        ok = image_write_pfm(path, ranges_m, size[0], size[1], error);
+        free(ranges_m);
+    }
+    canvas_destroy(&canvas);
+    return ok;
+}
+
 // A picture of nothing but sky is more often a slip than a wish.
 static void explain_empty_view(const Session *session)
 {
@@ -78,11 +96,15 @@ static bool screenshot(Session *session, char *const *arguments, Error *error)
     if (strchr(name ? name : request.output, '.') && !path_has_extension(request.output, ".png"))
         return FAIL_USAGE(error, "screenshot writes PNG; give -o a name that ends in .png, not %s",
                           request.output);
+    if (request.depth && !path_has_extension(request.depth, ".pfm"))
+        return FAIL_USAGE(error, "--depth writes PFM; give it a name that ends in .pfm, not %s",
+                          request.depth);
     if (!start(session, &request, error))
         return false;
     uint8_t *rgb = take_picture(session, &request, session->setup.pose);
     const bool ok = image_write_png(request.output, rgb, session->options.size[0],
-                                    session->options.size[1], false, error);
+                                    session->options.size[1], false, error) &&
+                    (!request.depth || write_depth(session, request.depth, error));
     free(rgb);
     if (ok)
         explain_empty_view(session);
@@ -107,8 +129,9 @@ static bool record(Session *session, char *const *arguments, Error *error)
     Request request = {.supersample = 1, .fps = 30};
     if (!session_parse(session, &record_command, record_options, &request, arguments, error))
         return false;
-    if (!request.output || !session->options.flight)
-        return FAIL_USAGE(error, "record needs --flight FILE and -o DIR, or -o - for a pipe");
+    if (!request.output || !(session->options.flight || session->options.follow))
+        return FAIL_USAGE(error,
+                          "record needs --flight FILE or --follow, and -o DIR or -o - for a pipe");
     const bool piped = strcmp(request.output, "-") == 0;
     if (piped && isatty(STDOUT_FILENO))
         return FAIL_USAGE(error, "-o - writes raw video; pipe it to ffmpeg");

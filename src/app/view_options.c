@@ -1,5 +1,6 @@
 #include "app/view_options.h"
 
+#include "app/follow.h"
 #include "app/overview.h"
 
 #define FIELD(name) offsetof(ViewOptions, name)
@@ -22,6 +23,10 @@ static const Option view_table[] = {
     {"--flight", OPTION_TEXT, FIELD(flight), "FILE",
      "CSV of time,lat,lon,alt,heading,pitch (or x,y)", 0, 0},
     {"--time", OPTION_REAL, FIELD(time_s), "S", "where in the flight to start", 0, 0},
+    {"--track", OPTION_TEXT, FIELD(track), "FILE.gpx", "drape a track on the ground", 0, 0},
+    {"--follow", OPTION_FLAG, FIELD(follow), NULL, "fly along the track", 0, 0},
+    {"--duration", OPTION_REAL, FIELD(duration_s), "S", "how long that takes (by its length)", 0.1,
+     1e6},
     {"--size", OPTION_WHOLE, FIELD(size), "WxH", "pixels (1280x720)", 1, 16384},
     {"--fov", OPTION_REAL, FIELD(fov_deg), "DEG", "horizontal field of view (60)", 0.1, 170},
     {"--tolerance", OPTION_REAL, FIELD(tolerance), "F",
@@ -146,10 +151,13 @@ static bool read_resolutions(const ViewOptions *options, ResolutionTable *table,
 static bool check_camera(const ViewOptions *options, Error *error)
 {
     const bool by_place = !isnan(options->camera[0]), by_xy = !isnan(options->camera_xy[0]);
-    if (by_place + by_xy + (options->flight != NULL) > 1)
-        return FAIL_USAGE(error, "give only one of --camera, --camera-xy and --flight");
-    if (!isnan(options->time_s) && !options->flight)
-        return FAIL_USAGE(error, "--time needs --flight");
+    if (by_place + by_xy + (options->flight != NULL) + options->follow > 1)
+        return FAIL_USAGE(error, "give only one of --camera, --camera-xy, --flight and --follow");
+    if (!isnan(options->time_s) && !options->flight && !options->follow)
+        return FAIL_USAGE(error, "--time needs --flight or --follow");
+    if (options->follow ? !options->track : options->duration_s > 0)
+        return FAIL_USAGE(error, options->follow ? "--follow needs --track FILE.gpx"
+                                                 : "--duration needs --follow");
     if (by_place && (fabs(options->camera[0]) > 90 || fabs(options->camera[1]) > 360))
         return FAIL_USAGE(error, "--camera takes latitude from -90 to 90, then longitude; for "
                                  "projected coordinates use --camera-xy");
@@ -196,10 +204,13 @@ static void choose_sun(const Manifest *manifest, double sun_deg[2])
     sun_deg[1] = 38;
 }
 
-static bool start_flight(const ViewOptions *options, const Grid *grid, ViewSetup *setup,
+static bool start_flight(const ViewOptions *options, const Pack *pack, ViewSetup *setup,
                          Error *error)
 {
-    if (!flight_read(options->flight, grid, &setup->flight, error))
+    if (!(options->follow
+              ? follow_route(pack, &setup->route, setup->look.exaggeration, options->duration_s,
+                             &setup->flight, error)
+              : flight_read(options->flight, &pack->manifest.grid, &setup->flight, error)))
         return false;
     const double first_s = setup->flight.items[0].time_s,
                  last_s = setup->flight.items[setup->flight.count - 1].time_s;
@@ -207,7 +218,7 @@ static bool start_flight(const ViewOptions *options, const Grid *grid, ViewSetup
     setup->pose = flight_pose(&setup->flight, setup->start_s);
     return (setup->start_s >= first_s && setup->start_s <= last_s) ||
            FAIL_USAGE(error, "--time %g is outside %s, which runs from %g to %g s", options->time_s,
-                      options->flight, first_s, last_s);
+                      options->follow ? "the flight" : options->flight, first_s, last_s);
 }
 
 bool view_setup_finish(const ViewOptions *options, const Pack *pack, ViewSetup *setup, Error *error)
@@ -218,8 +229,10 @@ bool view_setup_finish(const ViewOptions *options, const Pack *pack, ViewSetup *
         choose_sun(&pack->manifest, setup->look.sun_deg);
     else
         memcpy(setup->look.sun_deg, options->sun_deg, sizeof options->sun_deg);
-    if (options->flight)
-        return start_flight(options, grid, setup, error);
+    if (options->track && !route_read(options->track, grid, &setup->route, error))
+        return false;
+    if (options->flight || options->follow)
+        return start_flight(options, pack, setup, error);
     if (!isnan(place[0]))
         setup->pose = (Pose){{place[0], place[1]}, place[2], place[3], place[4]};
     else if (!isnan(xy[0]))
@@ -228,4 +241,12 @@ bool view_setup_finish(const ViewOptions *options, const Pack *pack, ViewSetup *
     else
         setup->pose = overview_pose(pack, setup->lens, setup->look.exaggeration);
     return true;
+}
+
+void view_setup_clear(ViewSetup *setup)
+{
+    free(setup->flight.items);
+    free(setup->route.items);
+    setup->flight = (Flight){0};
+    setup->route = (Route){0};
 }

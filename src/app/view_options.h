@@ -2,7 +2,7 @@
 #pragma once
 
 #include "app/locate.h"
-#include "geo/flight.h"
+#include "app/route.h"
 #include "mesh/focus.h"
 #include "render/renderer.h"
 
@@ -33,6 +33,7 @@ typedef struct {
     Look look;
     Style style;
     TerrainOptions terrain;
+    Route route;    // empty if there is no track
     Flight flight;  // empty if none was given
     double start_s; // in the flight
     Pose pose;      // to start from
@@ -51,6 +52,8 @@ const char *profile_name(Profile profile);
 
 // What needs no pack, so that wrong usage is reported before any packing.
 bool view_setup_begin(const ViewOptions *options, ViewSetup *setup, Error *error);
-// The rest: the flight, the first pose and the sun.
+// The rest: the track, the flight, the first pose and the sun.
 bool view_setup_finish(const ViewOptions *options, const Pack *pack, ViewSetup *setup,
                        Error *error);
+// Releases what that read.
+void view_setup_clear(ViewSetup *setup);

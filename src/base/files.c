@@ -7,6 +7,14 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+void paths_free(Paths *paths)
+{
+    for (size_t i = 0; i < paths->count; i++)
+        free(paths->items[i]);
+    free(paths->items);
+    *paths = (Paths){0};
+}
+
 bool file_exists(const char *path)
 {
     return access(path, F_OK) == 0;

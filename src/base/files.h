@@ -8,6 +8,8 @@
 
 typedef LIST(char *) Paths; // owns them
 
+void paths_free(Paths *paths);
+
 bool file_exists(const char *path);
 bool is_folder(const char *path);
 // Case-blind; `extension` includes the dot.

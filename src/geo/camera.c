@@ -32,6 +32,16 @@ Vec3 camera_ray(const Camera *camera, double x, double y)
         vec3_along(across, camera->up, (1 - 2 * y / camera->lens.height) * camera->tan_y));
 }
 
+Vec3 camera_project(const Camera *camera, Vec3 position)
+{
+    const Vec3 offset = vec3_sub(position, camera->eye);
+    const double depth_m = vec3_dot(offset, camera->forward);
+    return (Vec3){
+        (1 + vec3_dot(offset, camera->right) / (depth_m * camera->tan_x)) * camera->lens.width / 2,
+        (1 - vec3_dot(offset, camera->up) / (depth_m * camera->tan_y)) * camera->lens.height / 2,
+        depth_m};
+}
+
 Frustum camera_frustum(const Camera *camera, double margin_deg)
 {
     Frustum frustum = {.eye = camera->eye};

@@ -38,6 +38,9 @@ bool pose_equal(const Pose *a, const Pose *b);
 Camera camera_make(Pose pose, Lens lens, double exaggeration);
 // The unit ray through a point of the picture; (0, 0) is its top left corner.
 Vec3 camera_ray(const Camera *camera, double x, double y);
+// Its inverse: x and y in the picture, and as z the distance along the line of sight. The first two
+// mean nothing unless z is above 0.
+Vec3 camera_project(const Camera *camera, Vec3 position);
 Frustum camera_frustum(const Camera *camera, double margin_deg);
 
 // Conservative: false means that no point of the shape is in view.

@@ -17,6 +17,8 @@ typedef LIST(Waypoint) Flight;
 // round. It holds still before the first and after the last. The flight is not empty.
 Pose flight_pose(const Flight *flight, double time_s);
 
+#define FLIGHT_HEADER "time,lat,lon,alt,heading,pitch"
+
 // Reads CSV with the columns time, lat, lon (or x, y in the grid's CRS), alt, heading and pitch, in
 // any order. `text` is cut up in place.
 bool flight_parse(char *text, const Grid *grid, Flight *flight, Error *error);

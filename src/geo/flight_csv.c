@@ -190,7 +190,7 @@ bool flight_parse(char *text, const Grid *grid, Flight *flight, Error *error)
     if (!ok)
         error_prefix(error, "line %d", number);
     else if (!has_header)
-        ok = FAIL(error, "no header found; a flight starts with time,lat,lon,alt,heading,pitch");
+        ok = FAIL(error, "no header found; a flight starts with " FLIGHT_HEADER);
     else if (flight->count == 0)
         ok = FAIL(error, "the flight has no rows");
     return ok;

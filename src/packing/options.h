@@ -12,8 +12,12 @@ enum { NOT_CHOSEN = -1 };
 #define NO_NODATA "none"
 
 // Zero means not given, except where noted.
+// How the packer ends its complaint when --sort-layers finds nothing but imagery.
+#define NEEDS_HEIGHTS "is a colour picture; drop it together with its elevation model"
+
 typedef struct {
     Words imagery;
+    bool sort_layers; // any input may be heights or imagery
     bool lossless, fill_voids, force;
     int32_t quality;
     double z_step_m, cell_size_m;

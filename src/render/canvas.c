@@ -26,8 +26,9 @@ static GLuint attach(const Canvas *canvas, GLenum attachment, GLenum format, GLs
     return buffer;
 }
 
-bool canvas_create(Canvas *canvas, int32_t width, int32_t height, bool multisample, Error *error)
+bool canvas_create(Canvas *canvas, int32_t width, int32_t height, CanvasKind kind, Error *error)
 {
+    const bool multisample = kind == CANVAS_MULTISAMPLED;
     *canvas = (Canvas){.width = width, .height = height};
     GLint most;
     glGetIntegerv(GL_MAX_RENDERBUFFER_SIZE, &most);
@@ -40,7 +41,9 @@ bool canvas_create(Canvas *canvas, int32_t width, int32_t height, bool multisamp
         canvas->resolved_buffer = attach(canvas, GL_COLOR_ATTACHMENT0, GL_RGBA8, 0);
     }
     canvas->framebuffer = new_framebuffer();
-    canvas->buffers[0] = attach(canvas, GL_COLOR_ATTACHMENT0, GL_RGBA8, multisample ? SAMPLES : 0);
+    canvas->buffers[0] =
+        attach(canvas, GL_COLOR_ATTACHMENT0, kind == CANVAS_RANGES ? GL_R32F : GL_RGBA8,
+               multisample ? SAMPLES : 0);
     canvas->buffers[1] =
         attach(canvas, GL_DEPTH_ATTACHMENT, GL_DEPTH_COMPONENT24, multisample ? SAMPLES : 0);
     return (glCheckFramebufferStatus(GL_FRAMEBUFFER) == GL_FRAMEBUFFER_COMPLETE &&
@@ -82,4 +85,16 @@ uint8_t *canvas_read(const Canvas *canvas)
             memcpy(rgb + 3 * at(x, y, width), rgba + 4 * at(x, height - 1 - y, width), 3);
     free(rgba);
     return rgb;
+}
+
+float *canvas_read_ranges(const Canvas *canvas)
+{
+    const int32_t width = canvas->width, height = canvas->height;
+    float *ranges_m = NEW(float, at(0, height, width));
+    glBindFramebuffer(GL_READ_FRAMEBUFFER, canvas->framebuffer);
+    for (int32_t y = 0; y < height; y++)
+        glReadPixels(0, height - 1 - y, width, 1, GL_RED, GL_FLOAT, ranges_m + at(0, y, width));
+    for (ptrdiff_t i = 0; i < at(0, height, width); i++)
+        ranges_m[i] = ranges_m[i] > 0 ? ranges_m[i] : INFINITY;
+    return ranges_m;
 }

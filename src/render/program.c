@@ -1,12 +1,19 @@
 #include "render/program.h"
 
-#include <stddef.h>
-
 static const char ground_vert[] = {
 #include "shaders/ground.vert.inc"
 };
 static const char ground_frag[] = {
 #include "shaders/ground.frag.inc"
+};
+static const char range_frag[] = {
+#include "shaders/range.frag.inc"
+};
+static const char sketch_vert[] = {
+#include "shaders/sketch.vert.inc"
+};
+static const char sketch_frag[] = {
+#include "shaders/sketch.frag.inc"
 };
 static const char sky_vert[] = {
 #include "shaders/sky.vert.inc"
@@ -20,6 +27,8 @@ static const struct {
 } sources[PROGRAM_COUNT] = {
     [PROGRAM_GROUND] = {"", {ground_vert, ground_frag}},
     [PROGRAM_GROUND_FADING] = {"#define FADING\n", {ground_vert, ground_frag}},
+    [PROGRAM_RANGE] = {"#define RANGE\n", {ground_vert, range_frag}},
+    [PROGRAM_SKETCH] = {"", {sketch_vert, sketch_frag}},
     [PROGRAM_SKY] = {"", {sky_vert, sky_frag}},
 };
 

@@ -1,8 +1,9 @@
 #include "render/renderer.h"
 
 #include <cglm/cglm.h>
+#include <cglm/types-struct.h>
 
-#include "render/program.h"
+#include "render/sketcher.h"
 
 // Without anisotropic filtering a slanted pixel takes the mip of its long axis, which blurs the
 // short.
@@ -19,75 +20,10 @@ struct Renderer {
     GLuint programs[PROGRAM_COUNT];
     GLuint samplers[2]; // smooth and blocky
     GLuint no_vertices, wall;
+    Sketcher sketcher;
     bool software;
     char name[128];
 };
-
-static uint32_t upload_patch(void *context, const Patch *patch)
-{
-    (void)context;
-    GLuint texture;
-    glGenTextures(1, &texture);
-    glBindTexture(GL_TEXTURE_2D, texture);
-    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAX_LEVEL, PATCH_MIPS - 1);
-    const uint8_t *pixels = patch->pixels;
-    for (int32_t mip = 0; mip < PATCH_MIPS; mip++) {
-        const int32_t width = patch->texels.width >> mip, height = patch->texels.height >> mip;
-        glTexImage2D(GL_TEXTURE_2D, mip, GL_RGBA8, width, height, 0, GL_RGBA, GL_UNSIGNED_BYTE,
-                     pixels);
-        pixels += at(0, height, 4 * width);
-    }
-    return texture;
-}
-
-static const void *buffer_offset(size_t bytes)
-{
-    return (
-        const void *)bytes; // NOLINT(performance-no-int-to-ptr): OpenGL takes offsets as pointers
-}
-
-static uint32_t upload_surface(void *context, const Surface *surface)
-{
-    (void)context;
-    GLuint array, buffers[2];
-    glGenVertexArrays(1, &array);
-    glGenBuffers(2, buffers);
-    glBindVertexArray(array);
-    glBindBuffer(GL_ARRAY_BUFFER, buffers[0]);
-    glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, buffers[1]);
-    glBufferData(GL_ARRAY_BUFFER, (GLsizeiptr)(surface->vertices.count * sizeof(Vertex)),
-                 surface->vertices.items, GL_STATIC_DRAW);
-    glBufferData(GL_ELEMENT_ARRAY_BUFFER, (GLsizeiptr)(surface->indices.count * sizeof(uint32_t)),
-                 surface->indices.items, GL_STATIC_DRAW);
-    const size_t offsets[] = {offsetof(Vertex, from), offsetof(Vertex, to),
-                              offsetof(Vertex, from_uv)};
-    for (GLuint i = 0; i < COUNT_OF(offsets); i++) {
-        glVertexAttribPointer(i, i < 2 ? 3 : 4, GL_FLOAT, GL_FALSE, sizeof(Vertex),
-                              buffer_offset(offsets[i]));
-        glEnableVertexAttribArray(i);
-    }
-    // The buffers live on for as long as the array that holds them.
-    glBindVertexArray(0);
-    glDeleteBuffers(2, buffers);
-    return array;
-}
-
-static void release_patch(void *context, uint32_t texture)
-{
-    (void)context;
-    glDeleteTextures(1, &texture);
-}
-
-static void release_surface(void *context, uint32_t buffers)
-{
-    (void)context;
-    glDeleteVertexArrays(1, &buffers);
-}
-
-Gpu renderer_gpu(Renderer *renderer)
-{
-    return (Gpu){upload_patch, upload_surface, release_patch, release_surface, renderer};
-}
 
 static void create_samplers(Renderer *renderer)
 {
@@ -149,6 +85,7 @@ void renderer_destroy(Renderer *renderer)
         return;
     for (int32_t id = 0; id < PROGRAM_COUNT; id++)
         glDeleteProgram(renderer->programs[id]);
+    sketcher_destroy(&renderer->sketcher);
     glDeleteTextures(1, &renderer->wall);
     glDeleteSamplers(2, renderer->samplers);
     glDeleteVertexArrays(1, &renderer->no_vertices);
@@ -170,12 +107,18 @@ static void set_vector(GLuint program, const char *name, Vec3 value)
                 (float)value.z);
 }
 
-// There is no far plane. Depth is coarse far away, but ground is drawn nearest first, so of two
-// equal depths the right one stays.
+// Depth is x + y / distance: there is no far plane. It is coarse far away, but ground is drawn
+// nearest first, so of two equal depths the right one stays.
+static vec2s find_depth_terms(const Drawing *drawing)
+{
+    const float near_m = (float)fmax(0.02 * drawing->clearance_m, 0.01), furthest = 0.9999f;
+    return (vec2s){{furthest, -(1 + furthest) * near_m}};
+}
+
 static void find_view_projection(const Drawing *drawing, mat4 out)
 {
     const Camera *camera = drawing->camera;
-    const float near_m = (float)fmax(0.02 * drawing->frame->clearance_m, 0.01), furthest = 0.9999f;
+    const vec2s depth = find_depth_terms(drawing);
     vec3 forward, up;
     vec3_store(camera->forward, forward);
     vec3_store(camera->up, up);
@@ -183,9 +126,9 @@ static void find_view_projection(const Drawing *drawing, mat4 out)
     glm_look(GLM_VEC3_ZERO, forward, up, view);
     projection[0][0] = (float)(1 / camera->tan_x);
     projection[1][1] = (float)(1 / camera->tan_y);
-    projection[2][2] = -furthest;
+    projection[2][2] = -depth.x;
     projection[2][3] = -1;
-    projection[3][2] = -(1 + furthest) * near_m;
+    projection[3][2] = depth.y;
     glm_mat4_mul(projection, view, out);
 }
 
@@ -195,9 +138,9 @@ static void use_ground_program(GLuint program, const Drawing *drawing)
     mat4 view_projection;
     find_view_projection(drawing, view_projection);
     // From very high up the air is treated as deeper, which keeps the exponentials in range.
-    const double above_m =
-        camera->height_m - drawing->manifest->height_range_m[0] * drawing->look->exaggeration;
-    const double height_m = fmax(HAZE_HEIGHT_M * drawing->look->exaggeration, above_m / 10);
+    const double exaggeration = drawing->frame->exaggeration,
+                 above_m = camera->height_m - drawing->manifest->height_range_m[0] * exaggeration;
+    const double height_m = fmax(HAZE_HEIGHT_M * exaggeration, above_m / 10);
     const double haze = drawing->look->unlit ? 0
                                              : exp(-fmax(above_m, 0) / height_m) / HAZE_DISTANCE_M *
                                                    fmin(1, HAZE_HEIGHT_M * 4 / height_m);
@@ -219,6 +162,12 @@ static void bind_patch(const Renderer *renderer, GLuint unit, const Patch *patch
     glBindSampler(unit, renderer->samplers[patch && patch->blocky]);
 }
 
+static void draw_part(const Part *part)
+{
+    glDrawElements(GL_TRIANGLES, (GLsizei)part->index_count, GL_UNSIGNED_INT,
+                   buffer_offset(part->first_index * sizeof(uint32_t)));
+}
+
 static void draw_ground(const Renderer *renderer, const Drawing *drawing)
 {
     const Frame *frame = drawing->frame;
@@ -238,8 +187,7 @@ static void draw_ground(const Renderer *renderer, const Drawing *drawing)
         if (part->from != part->to)
             bind_patch(renderer, 1, part->from);
         bind_patch(renderer, 0, part->to);
-        glDrawElements(GL_TRIANGLES, (GLsizei)part->index_count, GL_UNSIGNED_INT,
-                       buffer_offset(part->first_index * sizeof(uint32_t)));
+        draw_part(part);
     }
     glPolygonMode(GL_FRONT_AND_BACK, GL_FILL);
 }
@@ -271,13 +219,18 @@ static void draw_sky(const Renderer *renderer, const Drawing *drawing)
     glDepthMask(GL_TRUE);
 }
 
-void renderer_draw(Renderer *renderer, const Canvas *canvas, const Drawing *drawing)
+static void begin_picture(const Canvas *canvas)
 {
-    const Style *style = drawing->style;
     glBindFramebuffer(GL_FRAMEBUFFER, canvas->framebuffer);
     glViewport(0, 0, canvas->width, canvas->height);
     glEnable(GL_DEPTH_TEST);
     glEnable(GL_CULL_FACE);
+}
+
+void renderer_draw(Renderer *renderer, const Canvas *canvas, const Drawing *drawing)
+{
+    const Style *style = drawing->style;
+    begin_picture(canvas);
     glClearColor((float)style->background[0] / 255, (float)style->background[1] / 255,
                  (float)style->background[2] / 255, 1);
     glClear(GL_DEPTH_BUFFER_BIT | (style->flat_background ? GL_COLOR_BUFFER_BIT : 0));
@@ -285,4 +238,30 @@ void renderer_draw(Renderer *renderer, const Canvas *canvas, const Drawing *draw
         draw_ground(renderer, drawing);
     if (!style->flat_background)
         draw_sky(renderer, drawing);
+}
+
+void renderer_draw_sketch(Renderer *renderer, const Canvas *canvas, const Drawing *drawing,
+                          const Sketch *sketch)
+{
+    if (sketch->vertices.count == 0)
+        return;
+    const GLuint program = renderer->programs[PROGRAM_SKETCH];
+    begin_picture(canvas);
+    glUseProgram(program);
+    glUniform2f(glGetUniformLocation(program, "size"), (float)canvas->width, (float)canvas->height);
+    glUniform2fv(glGetUniformLocation(program, "depth"), 1, find_depth_terms(drawing).raw);
+    sketcher_draw(&renderer->sketcher, sketch);
+}
+
+void renderer_draw_ranges(Renderer *renderer, const Canvas *canvas, const Drawing *drawing)
+{
+    const Frame *frame = drawing->frame;
+    begin_picture(canvas);
+    glClearBufferfv(GL_COLOR, 0, (GLfloat[4]){0});
+    glClear(GL_DEPTH_BUFFER_BIT);
+    use_ground_program(renderer->programs[PROGRAM_RANGE], drawing);
+    glBindVertexArray(frame->surface->buffers);
+    glDepthFunc(GL_LESS);
+    for (size_t i = 0; i < frame->parts.count; i++)
+        draw_part(frame->parts.items[i]);
 }

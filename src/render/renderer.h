@@ -3,6 +3,7 @@
 #pragma once
 
 #include "render/canvas.h"
+#include "render/sketch.h"
 #include "terrain/terrain.h"
 
 typedef void (*GlFunction)(void);
@@ -23,7 +24,7 @@ const char *renderer_name(const Renderer *renderer);
 // Multisampling and anisotropic filtering cost a software rasteriser many times a frame.
 bool renderer_is_software(const Renderer *renderer);
 // For the terrain to upload through.
-Gpu renderer_gpu(Renderer *renderer);
+Gpu renderer_gpu(void);
 
 typedef struct {
     const Frame *frame;
@@ -31,6 +32,12 @@ typedef struct {
     const Look *look;
     const Style *style;
     const Manifest *manifest;
+    double clearance_m; // from the eye to the ground below it, which sets the near plane
 } Drawing;
 
 void renderer_draw(Renderer *renderer, const Canvas *canvas, const Drawing *drawing);
+// Over what renderer_draw has drawn.
+void renderer_draw_sketch(Renderer *renderer, const Canvas *canvas, const Drawing *drawing,
+                          const Sketch *sketch);
+// On a canvas of CANVAS_RANGES. The frame has a surface.
+void renderer_draw_ranges(Renderer *renderer, const Canvas *canvas, const Drawing *drawing);

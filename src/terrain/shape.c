@@ -73,11 +73,6 @@ void shape_free_triangles(Shape *shape)
     free(shape->firsts);
 }
 
-Vec3 shape_position(const Shape *shape, GridPoint point)
-{
-    return position_on(shape, relief_at(shape, NULL, (int32_t)point.x, (int32_t)point.y), point);
-}
-
 double shape_height_m(const Shape *shape, GridPoint point)
 {
     const Relief *relief = relief_at(shape, NULL, (int32_t)point.x, (int32_t)point.y);

@@ -32,7 +32,6 @@ typedef struct {
 void shape_triangulate(Shape *shape, const Sight *sight);
 void shape_free_triangles(Shape *shape);
 
-// These take height samples within the ground, and read the reliefs rather than the triangles.
-Vec3 shape_position(const Shape *shape, GridPoint point);
-// Before exaggeration. NaN over a void.
+// At a point within the ground, from the reliefs rather than the triangles, and before
+// exaggeration. NaN over a void.
 double shape_height_m(const Shape *shape, GridPoint point);

@@ -228,12 +228,16 @@ static bool part_is_behind(const Terrain *terrain, const Part *part)
            plan_is_finer(&terrain->plan, TREE_GROUND, relief->leaf);
 }
 
-static void list_parts(Terrain *terrain, const Camera *camera, double now_s)
+static void list_parts(Terrain *terrain, const Camera *asked, double now_s)
 {
     Frame *frame = &terrain->frame;
     const Scene *scene = terrain->shown;
     frame->surface = scene->fading.buffers ? &scene->fading : &scene->still;
     frame->fade = terrain->leaving ? (float)((now_s - terrain->shown_s) / FADE_S) : 1;
+    frame->exaggeration = mix((terrain->leaving ? terrain->leaving : scene)->shape.exaggeration,
+                              scene->shape.exaggeration, frame->fade);
+    const Camera drawn = camera_make(asked->pose, asked->lens, frame->exaggeration),
+                 *camera = &drawn;
     frame->parts.count = frame->triangles = 0;
     const Frustum frustum = camera_frustum(camera, 0.01);
     const bool hiding = scene->hidden.count && scene_hides_for(scene, camera) &&
@@ -250,9 +254,6 @@ static void list_parts(Terrain *terrain, const Camera *camera, double now_s)
         behind += part->to && part_is_behind(terrain, part);
     }
     frame->behind = behind / fmax(patches, 1);
-    const Grid *grid = &terrain->pack->manifest.grid;
-    const GridPoint below = grid_nearest(grid, grid_locate(grid, camera->axes.up));
-    frame->clearance_m = vec3_distance(camera->eye, shape_position(&scene->shape, below));
 }
 
 const Frame *terrain_update(Terrain *terrain, const Camera *camera, const Look *look,
@@ -276,6 +277,8 @@ const Frame *terrain_update(Terrain *terrain, const Camera *camera, const Look *
         begin_scene(terrain, now_s);
     if (terrain->shown)
         list_parts(terrain, camera, now_s);
+    else
+        terrain->frame.exaggeration = look->exaggeration;
     terrain->frame.planned = !terrain->vista->stale;
     terrain->frame.settled = planned && terrain->loaded && !store_knows_more(terrain->store) &&
                              terrain->up_to_date && !terrain->leaving && !terrain->motion.moving;
@@ -295,12 +298,36 @@ void terrain_wait(Terrain *terrain, double timeout_s)
         mailbox_wait(terrain->crew.finished, timeout_s);
 }
 
+static double height_in(const Scene *scene, GridPoint point)
+{
+    if (!scene)
+        return NAN;
+    const GridPoint near = grid_nearest(&scene->shape.manifest->grid, point);
+    return near.x == point.x && near.y == point.y ? shape_height_m(&scene->shape, point) : NAN;
+}
+
 double terrain_height_m(const Terrain *terrain, GridPoint point)
 {
-    const GridPoint near = grid_nearest(&terrain->pack->manifest.grid, point);
-    return terrain->shown && near.x == point.x && near.y == point.y
-               ? shape_height_m(&terrain->shown->shape, point)
-               : NAN;
+    const double to_m = height_in(terrain->shown, point),
+                 from_m = height_in(terrain->leaving, point);
+    return isnan(from_m) ? to_m : mix(from_m, to_m, terrain->frame.fade);
+}
+
+double terrain_highest_m(const Terrain *terrain, GridPoint point)
+{
+    return fmax(height_in(terrain->shown, point), height_in(terrain->leaving, point));
+}
+
+double terrain_clearance_m(const Terrain *terrain, const Camera *camera)
+{
+    if (!terrain->shown)
+        return 0;
+    const Manifest *manifest = &terrain->pack->manifest;
+    const GridPoint below =
+        grid_nearest(&manifest->grid, grid_locate(&manifest->grid, camera->axes.up));
+    const double ground_m = fmax(terrain_height_m(terrain, below), manifest->height_range_m[0]);
+    return vec3_distance(
+        camera->eye, grid_position(&manifest->grid, below, ground_m * terrain->frame.exaggeration));
 }
 
 const Plan *terrain_plan(const Terrain *terrain)

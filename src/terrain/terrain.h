@@ -22,11 +22,11 @@ typedef struct {
     float fade;               // from the parts' `from` to their `to`
     LIST(const Part *) parts; // those in view, nearest first
     size_t triangles;
-    double behind;      // the share of those parts that are coarser than planned
-    double clearance_m; // from the eye to the ground nearest below it, as drawn
-    bool changed;       // the ground looks different from the last frame's
-    bool planned;       // it is known what can be seen from here, and so what to load
-    bool settled;       // nothing more will change unless the view does
+    double behind;       // the share of those parts that are coarser than planned
+    double exaggeration; // as drawn: it follows the look's with the fade, and the eye goes with it
+    bool changed;        // the ground looks different from the last frame's
+    bool planned;        // it is known what can be seen from here, and so what to load
+    bool settled;        // nothing more will change unless the view does
 } Frame;
 
 typedef struct Terrain Terrain;
@@ -48,6 +48,10 @@ bool terrain_is_busy(const Terrain *terrain);
 // The height of the ground being shown, before exaggeration. NaN beyond it, over a void, or before
 // the first scene.
 double terrain_height_m(const Terrain *terrain, GridPoint point);
+// The same, but in a fade the higher of its two ends.
+double terrain_highest_m(const Terrain *terrain, GridPoint point);
+// From the eye to the ground nearest below it, as drawn. 0 before the first scene.
+double terrain_clearance_m(const Terrain *terrain, const Camera *camera);
 const Plan *terrain_plan(const Terrain *terrain);
 Store *terrain_store(const Terrain *terrain);
 Crew *terrain_crew(Terrain *terrain);

@@ -54,7 +54,7 @@ static void find_focus(const Catalogue *catalogue, const Camera *camera, const L
     }
 }
 
-static Rect tile_samples(const Window *window, int32_t index)
+Rect window_tile_samples(const Window *window, int32_t index)
 {
     return (Rect){window->x + index % 3 * window->tile, window->y + index / 3 * window->tile,
                   window->tile + 1, window->tile + 1};
@@ -82,7 +82,7 @@ static void give_levels(const Catalogue *catalogue, const Camera *camera, const 
     const Rect ground = node_samples(catalogue->manifest, node_root(catalogue->manifest));
     int32_t *tiles = window->tile_levels, high = INT32_MAX, low = INT32_MIN;
     for (int32_t i = 0; i < 9; i++) {
-        const Rect samples = rect_overlap(tile_samples(window, i), ground);
+        const Rect samples = rect_overlap(window_tile_samples(window, i), ground);
         tiles[i] =
             rect_is_empty(samples) ? INT32_MAX : needed_level(catalogue, camera, look, samples);
         high = min_i32(high, tiles[i]);
@@ -139,7 +139,7 @@ int32_t window_finest_level(const Window *window, Rect samples)
 {
     int32_t level = window->levels[LEVEL_L];
     for (int32_t i = 0; i < 9; i++)
-        if (!rect_is_empty(rect_overlap(tile_samples(window, i), samples)))
+        if (!rect_is_empty(rect_overlap(window_tile_samples(window, i), samples)))
             level = min_i32(level, window->tile_levels[i]);
     return level;
 }

@@ -22,6 +22,7 @@ typedef struct {
 
 Windows windows_place(const Catalogue *catalogue, const Camera *camera, const Look *look);
 
+Rect window_tile_samples(const Window *window, int32_t index);
 // The smallest window that holds all these samples.
 int32_t windows_around(const Windows *windows, Rect samples);
 // The finest level among a window's tiles that overlap the samples.

@@ -156,7 +156,7 @@ static void the_index_bounds_the_ground_tightly(void **state)
         const Rect r = {random_below(&seed, 2300), random_below(&seed, 250),
                         1 + random_below(&seed, 100), 1 + random_below(&seed, 50)};
         double range_m[2], low = INFINITY, high = -INFINITY;
-        bounds_heights(&(Catalogue){&pack->manifest, read_facts, pack}, level, r, range_m);
+        bounds_heights(&(Catalogue){&pack->manifest, read_facts, pack, NULL}, level, r, range_m);
         for (int32_t s = 0; s < r.width * r.height; s++) {
             low = fmin(low, hills(r.x + s % r.width, r.y + s / r.width));
             high = fmax(high, hills(r.x + s % r.width, r.y + s / r.width));

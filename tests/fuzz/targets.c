@@ -4,6 +4,7 @@
 #include "base/options.h"
 #include "base/text_file.h"
 #include "geo/flight.h"
+#include "geo/track.h"
 #include "pack/block_codec.h"
 #include "pack/pack.h"
 #include "packer/text_table.h"
@@ -111,6 +112,24 @@ static Bytes seed_flight(void)
         "A title\ntime;x;y;alt;heading;\"pitch\"\n0;1,5;2;300;350;-10\n1;20;30;310;10;-12\n");
 }
 
+static bool run_track(const uint8_t *data, size_t size)
+{
+    char *text = text_decode(data, size);
+    Track track = {0};
+    Error error;
+    const bool ok = track_parse(text, &track, &error);
+    free(track.items);
+    free(text);
+    return ok;
+}
+
+static Bytes seed_track(void)
+{
+    return from_text(
+        "<?xml version='1.0'?><gpx><rte><rtept lat='1' lon='2'/></rte><trk><trkseg>"
+        "<trkpt lat='45,5' lon='7'/><g:trkpt lon='7.1' lat='45.6'/></trkseg></trk></gpx>");
+}
+
 static bool run_text_grid(const uint8_t *data, size_t size)
 {
     char *text = text_decode(data, size);
@@ -159,8 +178,13 @@ static Bytes seed_options(void)
 }
 
 const FuzzTarget fuzz_targets[] = {
-    {"manifest", run_manifest, seed_manifest}, {"index", run_index, seed_index},
-    {"block", run_block, seed_block},          {"flight", run_flight, seed_flight},
-    {"ascii", run_text_grid, seed_ascii},      {"xyz", run_text_grid, seed_xyz},
-    {"options", run_options, seed_options},    {0},
+    {"manifest", run_manifest, seed_manifest},
+    {"index", run_index, seed_index},
+    {"block", run_block, seed_block},
+    {"flight", run_flight, seed_flight},
+    {"ascii", run_text_grid, seed_ascii},
+    {"xyz", run_text_grid, seed_xyz},
+    {"options", run_options, seed_options},
+    {"track", run_track, seed_track},
+    {0},
 };

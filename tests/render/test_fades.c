@@ -21,7 +21,8 @@ static uint8_t *draw(Screen *screen, const Pack *pack, const Frame *frame, const
                              .camera = camera,
                              .look = look,
                              .style = &style,
-                             .manifest = &pack->manifest});
+                             .manifest = &pack->manifest,
+                             .clearance_m = 500});
     return canvas_read(&screen->canvas);
 }
 
@@ -149,9 +150,9 @@ static int set_up(void **state)
     Error error;
     if (!(screen.headless = headless_create(&error)) ||
         !(screen.renderer = renderer_create(headless_loader(), &error)) ||
-        !canvas_create(&screen.canvas, WIDTH, HEIGHT, false, &error))
+        !canvas_create(&screen.canvas, WIDTH, HEIGHT, CANVAS_COLOUR, &error))
         return (int)error_report(&error);
-    screen.gpu = renderer_gpu(screen.renderer);
+    screen.gpu = renderer_gpu();
     *state = &screen;
     return 0;
 }

@@ -10,6 +10,25 @@ static bool open_all(Library *library, const Words *paths, Inputs *inputs, Error
     return true;
 }
 
+// Files that are dropped on the window come in no order. Those in colour are the imagery.
+static bool sort_layers(Assembly *assembly, Error *error)
+{
+    Inputs given[2] = {assembly->dem_inputs, assembly->picture_inputs};
+    assembly->dem_inputs = assembly->picture_inputs = (Inputs){0};
+    bool ok = true;
+    for (size_t g = 0; g < 2; g++) {
+        for (size_t i = 0; ok && i < given[g].count; i++) {
+            bool colour = false;
+            ok = dem_is_colour_picture(given[g].items[i], &colour, error);
+            Inputs *layer = colour ? &assembly->picture_inputs : &assembly->dem_inputs;
+            LIST_PUSH(*layer, given[g].items[i]);
+        }
+        free(given[g].items);
+    }
+    return ok && (assembly->dem_inputs.count > 0 ||
+                  FAIL(error, "%s " NEEDS_HEIGHTS, assembly->picture_inputs.items[0]->name));
+}
+
 static bool extents_meet(const Frame *a, const Frame *b)
 {
     double p[4], q[4];
@@ -222,6 +241,7 @@ bool assemble(Assembly *assembly, const Words *dem_paths, const PackOptions *opt
     assembly->library = library_create(input->threads);
     if (!open_all(assembly->library, dem_paths, &assembly->dem_inputs, error) ||
         !open_all(assembly->library, &options->imagery, &assembly->picture_inputs, error) ||
+        (options->sort_layers && !sort_layers(assembly, error)) ||
         !place_dems(assembly, options, error) || !read_dems(assembly, options, error) ||
         !join(&assembly->heights, &assembly->dem_inputs, input->threads, error))
         return false;

@@ -95,13 +95,18 @@ static bool read_heights(void *context, Rect samples, int32_t worker, float *pla
     return ok && input_apply_mask(dem->input, worker, dem->band, samples, samples, plane, error);
 }
 
-static bool is_grey_picture(const Input *input, GDALDatasetH dataset, bool *grey, Error *error)
+bool dem_is_colour_picture(const Input *input, bool *colour, Error *error)
 {
-    GDALColorTableH palette = GDALGetRasterColorTable(GDALGetRasterBand(dataset, 1));
-    *grey = true;
+    GDALDatasetH dataset = input_dataset(input, 0, error);
+    if (!dataset)
+        return false;
+    GDALRasterBandH band = GDALGetRasterBand(dataset, 1);
+    GDALColorTableH palette =
+        GDALGetRasterDataType(band) == GDT_Byte ? GDALGetRasterColorTable(band) : NULL;
+    *colour = false;
     for (int32_t i = 0; palette && i < GDALGetColorEntryCount(palette); i++) {
         const GDALColorEntry *entry = GDALGetColorEntry(palette, i);
-        *grey = *grey && entry->c1 == i && entry->c2 == i && entry->c3 == i;
+        *colour = *colour || entry->c1 != i || entry->c2 != i || entry->c3 != i;
     }
     if (GDALGetRasterCount(dataset) < 3)
         return true;
@@ -110,7 +115,8 @@ static bool is_grey_picture(const Input *input, GDALDatasetH dataset, bool *grey
     const size_t area = rect_area(size);
     float *rgb = NEW(float, 3 * area);
     const bool ok = input_read(input, 0, (int32_t[]){1, 2, 3}, 3, all, size, rgb, error);
-    *grey = ok && memcmp(rgb, rgb + area, 2 * area * sizeof *rgb) == 0;
+    for (size_t i = 0; ok && i < 2 * area; i++)
+        *colour = *colour || fabsf(rgb[i] - rgb[area + i]) > 0;
     free(rgb);
     return ok;
 }
@@ -128,18 +134,17 @@ static bool check_bands(const Dem *dem, GDALDatasetH dataset, const PackOptions 
     if (dem->encoding != NOT_CHOSEN)
         return (count >= 3 && type == GDT_Byte) ||
                FAIL(error, "%s is not an 8-bit RGB picture, so --encoding does not apply", name);
-    bool grey = true;
-    if (!options->dem_band && (count >= 3 || type == GDT_Byte) &&
-        !is_grey_picture(dem->input, dataset, &grey, error))
+    bool colour = false;
+    if (!options->dem_band && !dem_is_colour_picture(dem->input, &colour, error))
         return false;
     if (count == 2 && !options->dem_band &&
         GDALGetRasterColorInterpretation(GDALGetRasterBand(dataset, 2)) != GCI_AlphaBand)
         notice("%s: taking heights from the first of two bands (--dem-band chooses)", name);
-    return grey || FAIL(error,
-                        "%s is a colour picture, not heights; give it as --imagery, or give "
-                        "--encoding terrain-rgb|terrarium "
-                        "if its colours code heights, or --dem-band N if one band holds them",
-                        name);
+    return !colour || FAIL(error,
+                           "%s is a colour picture, not heights; give it as --imagery, or give "
+                           "--encoding terrain-rgb|terrarium "
+                           "if its colours code heights, or --dem-band N if one band holds them",
+                           name);
 }
 
 // 0 if the name is not known.

@@ -24,3 +24,4 @@ typedef struct {
 bool dem_attach(Dem *dem, Input *input, const PackOptions *options, Error *error);
 // Has it read in another file's unit.
 void dem_convert_to(Dem *dem, const Dem *other);
+bool dem_is_colour_picture(const Input *input, bool *colour, Error *error);

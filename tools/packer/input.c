@@ -49,10 +49,9 @@ void library_destroy(Library *library)
         free(input->path);
         free(input);
     }
-    for (size_t i = 0; i < library->files.count; i++)
-        free(library->files.items[i]);
+    paths_free(&library->files);
     free(library->inputs.items);
-    free(library->files.items);
+
     free(library->workers);
     free(library);
 }

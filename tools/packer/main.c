@@ -37,8 +37,8 @@ static void ask_to_stop(int number)
 }
 
 typedef struct {
-    bool on_terminal;
-    int32_t shown_percent;
+    bool on_terminal, for_viewer;
+    int32_t shown_percent, sent_percent;
     double shown_s;
 } Bar;
 
@@ -48,12 +48,15 @@ static bool show_progress(void *context, double share_done)
     enum { WIDTH = 40 };
     Bar *bar = context;
     const int32_t percent = (int32_t)(100 * share_done), filled = (int32_t)(WIDTH * share_done);
+    if (bar->for_viewer && percent != bar->sent_percent)
+        dprintf(STDOUT_FILENO, "%d\n", bar->sent_percent = percent);
     if (percent != bar->shown_percent &&
         (bar->on_terminal || percent == 100 || clock_now_s() > bar->shown_s + 2)) {
         fprintf(stderr, "packing [%-*.*s] %3d%%%c", WIDTH, filled,
                 "########################################", percent,
                 bar->on_terminal ? '\r' : '\n');
-        *bar = (Bar){bar->on_terminal, percent, clock_now_s()};
+        bar->shown_percent = percent;
+        bar->shown_s = clock_now_s();
     }
     return !stop_signal;
 }
@@ -143,7 +146,11 @@ static bool pack(const Request *request, Error *error)
     if (!check_request(request, demo, error))
         return false;
     start_gdal();
-    Bar bar = {.on_terminal = isatty(STDERR_FILENO), .shown_percent = -1, .shown_s = clock_now_s()};
+    Bar bar = {.on_terminal = isatty(STDERR_FILENO),
+               .for_viewer = request->for_cache,
+               .shown_percent = -1,
+               .sent_percent = -1,
+               .shown_s = clock_now_s()};
     PackInput input = {.step_m = request->pack.z_step_m,
                        .fill_voids = request->pack.fill_voids,
                        .threads = request->threads,
@@ -188,7 +195,8 @@ int main(int count, char **arguments)
     sigaction(SIGINT, &stopping, NULL);
     sigaction(SIGTERM, &stopping, NULL);
     sigaction(SIGHUP, &stopping, NULL);
-    signal(SIGXFSZ, SIG_IGN); // a file size limit then fails like a full disk
+    sigaction(SIGPIPE, &stopping, NULL); // the viewer has gone
+    signal(SIGXFSZ, SIG_IGN);            // a file size limit then fails like a full disk
     Error error;
     const bool ok =
         options_parse(groups, arguments + 1, &request.dems, &error) && pack(&request, &error);

@@ -1,4 +1,4 @@
-#include "app/pilot.h"
+#include "app/window/pilot.h"
 
 #include "geo/flight.h"
 
@@ -30,13 +30,7 @@ static double cell_m(const World *world)
 // To the nearest ground below; beside the terrain, to its edge.
 static double clearance_m(const Camera *camera, const World *world)
 {
-    const Grid *grid = &world->manifest->grid;
-    const GridPoint below = grid_nearest(grid, grid_locate(grid, camera->axes.up));
-    const double ground_m = terrain_height_m(world->terrain, below);
-    const double height_m =
-        (isnan(ground_m) ? world->manifest->height_range_m[0] : ground_m) * world->exaggeration;
-    return fmax(vec3_distance(camera->eye, grid_position(grid, below, height_m)),
-                2 * cell_m(world));
+    return fmax(terrain_clearance_m(world->terrain, camera), 2 * cell_m(world));
 }
 
 // Where there is no ground under the cursor, a point in the air stands in for it.
@@ -147,7 +141,7 @@ static void step_glide(Pilot *pilot, double elapsed_s)
 
 static void stay_above_ground(Pilot *pilot, const World *world)
 {
-    const double ground_m = terrain_height_m(
+    const double ground_m = terrain_highest_m(
         world->terrain, grid_locate(&world->manifest->grid, earth_up(pilot->pose.place)));
     const double lowest_m = ground_m + clamp(0.5 * cell_m(world), 0.2, 2);
     if (pilot->pose.altitude_m < lowest_m)

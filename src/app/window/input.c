@@ -1,34 +1,29 @@
 // The viewer's mouse and keyboard.
-#include "app/viewer.h"
+#include "app/window/viewer.h"
 
 #define DOUBLE_CLICK_S 0.35
-#define DOUBLE_CLICK_PIXELS 6.0
+#define CLICK_PIXELS 6.0
 #define BOOST 4.0
-
-const char input_help[] =
-    "left drag        move the ground      W A S D, arrows  move\n"
-    "wheel            zoom to the cursor   Q, E             down, up\n"
-    "right drag       orbit                Shift            faster\n"
-    "Shift+left drag  look around          Home             first view\n"
-    "double click     fly there            Escape           quit\n"
-    "M  stitching method   T  taper profile   H  force H/M/L levels   L  tint by level\n"
-    "F  wireframe          U  unlit           [ ]  exaggeration       , .  turn the sun\n"
-    "C  print the camera   P  screenshot      F11  full screen        F1  this help\n";
 
 static void on_button(GLFWwindow *window, int button, int action, int modifiers)
 {
     Viewer *viewer = glfwGetWindowUserPointer(window);
     const World world = viewer_world(viewer);
     const double *at = viewer->cursor;
+    const bool in_place =
+        hypot(at[0] - viewer->click_at[0], at[1] - viewer->click_at[1]) < CLICK_PIXELS;
     if (action == GLFW_RELEASE) {
+        Spot spot;
+        if (viewer->measuring && viewer->pilot.drag == DRAG_GRAB && in_place &&
+            viewer_pick(viewer, &spot))
+            action_measure_to(viewer, spot);
         viewer->pilot.drag = DRAG_NONE;
         return;
     }
     viewer->playing = false;
     const bool plain_left =
         button == GLFW_MOUSE_BUTTON_LEFT && !(modifiers & (GLFW_MOD_CONTROL | GLFW_MOD_SHIFT));
-    if (plain_left && clock_now_s() < viewer->click_s + DOUBLE_CLICK_S &&
-        hypot(at[0] - viewer->click_at[0], at[1] - viewer->click_at[1]) < DOUBLE_CLICK_PIXELS) {
+    if (plain_left && clock_now_s() < viewer->click_s + DOUBLE_CLICK_S && in_place) {
         pilot_fly_to(&viewer->pilot, &world, at[0], at[1]);
         return;
     }
@@ -51,7 +46,20 @@ static void on_cursor(GLFWwindow *window, double x, double y)
     glfwGetWindowSize(window, &width, &height);
     viewer->cursor[0] = x * world.lens.width / fmax(width, 1);
     viewer->cursor[1] = y * world.lens.height / fmax(height, 1);
+    viewer->cursor_moved = true;
     pilot_move(&viewer->pilot, &world, viewer->cursor[0], viewer->cursor[1]);
+}
+
+static void on_enter(GLFWwindow *window, int entered)
+{
+    Viewer *viewer = glfwGetWindowUserPointer(window);
+    viewer->cursor_inside = entered;
+    viewer->cursor_moved = true;
+}
+
+static void on_drop(GLFWwindow *window, int count, const char **paths)
+{
+    action_open_files(glfwGetWindowUserPointer(window), paths, count);
 }
 
 static void on_scroll(GLFWwindow *window, double sideways, double notches)
@@ -80,62 +88,10 @@ static void toggle_full_screen(Viewer *viewer)
     }
 }
 
-static void print_camera(const Pose *pose)
-{
-    printf("--camera %.8f,%.8f,%.3f,%.3f,%.3f\n", pose->place.lat_deg, pose->place.lon_deg,
-           pose->altitude_m, pose->heading_deg, pose->pitch_deg);
-    fflush(stdout);
-}
-
 // Commands go by the letter typed, so they are where the keyboard's labels say.
 static void on_character(GLFWwindow *window, unsigned int character)
 {
-    Viewer *viewer = glfwGetWindowUserPointer(window);
-    Look *look = &viewer->session->setup.look;
-    switch (character >= 'A' && character <= 'Z' ? character + ('a' - 'A') : character) {
-    case 'm':
-        look->stitching.method = (Method)((look->stitching.method + 1) % METHOD_COUNT);
-        break;
-    case 't':
-        look->stitching.profile = (Profile)((look->stitching.profile + 1) % PROFILE_COUNT);
-        break;
-    case 'h':
-        look->force_levels = !look->force_levels;
-        break;
-    case 'l':
-        look->show_levels = !look->show_levels;
-        break;
-    case 'u':
-        look->unlit = !look->unlit;
-        break;
-    case 'f':
-        viewer->session->setup.style.wireframe = !viewer->session->setup.style.wireframe;
-        break;
-    case '[':
-        look->exaggeration = fmax(look->exaggeration / 1.25, 0.01);
-        break;
-    case ']':
-        look->exaggeration = fmin(look->exaggeration * 1.25, 1000);
-        break;
-    case ',':
-        look->sun_deg[0] = fmod(look->sun_deg[0] + 345, 360);
-        break;
-    case '.':
-        look->sun_deg[0] = fmod(look->sun_deg[0] + 15, 360);
-        break;
-    case 'c':
-        print_camera(&viewer->pilot.pose);
-        break;
-    case 'p':
-        viewer->wants_screenshot = true;
-        break;
-    case '?':
-        fputs(input_help, stderr);
-        break;
-    default:
-        return;
-    }
-    viewer->stale = true;
+    action_for_character(glfwGetWindowUserPointer(window), character);
 }
 
 static void on_key(GLFWwindow *window, int key, int scancode, int action, int modifiers)
@@ -144,11 +100,15 @@ static void on_key(GLFWwindow *window, int key, int scancode, int action, int mo
     Viewer *viewer = glfwGetWindowUserPointer(window);
     if (action != GLFW_PRESS)
         return;
-    if (key == GLFW_KEY_ESCAPE)
+    if (key == GLFW_KEY_ESCAPE && !viewer->overlay.help)
         glfwSetWindowShouldClose(window, GLFW_TRUE);
+    if (key == GLFW_KEY_TAB) {
+        viewer->overlay.hidden = !viewer->overlay.hidden;
+        viewer->stale = true;
+    }
     if (key == GLFW_KEY_F11)
         toggle_full_screen(viewer);
-    if (key == GLFW_KEY_F1)
+    if (key == GLFW_KEY_F1 || (key == GLFW_KEY_ESCAPE && viewer->overlay.help))
         on_character(window, '?');
     if (key == GLFW_KEY_HOME) {
         viewer->playing = false;
@@ -170,6 +130,11 @@ void input_attach(Viewer *viewer)
     glfwSetKeyCallback(viewer->window, on_key);
     glfwSetCharCallback(viewer->window, on_character);
     glfwSetWindowRefreshCallback(viewer->window, on_refresh);
+    glfwSetCursorEnterCallback(viewer->window, on_enter);
+    glfwSetDropCallback(viewer->window, on_drop);
+    // A tap that begins and ends between two slow frames still counts.
+    glfwSetInputMode(viewer->window, GLFW_STICKY_KEYS, GLFW_TRUE);
+    viewer->cursor_inside = glfwGetWindowAttrib(viewer->window, GLFW_HOVERED);
     double x, y;
     glfwGetCursorPos(viewer->window, &x, &y);
     on_cursor(viewer->window, x, y);

@@ -1,0 +1,23 @@
+// A track laid on a terrain.
+#pragma once
+
+#include "geo/flight.h"
+#include "render/sketch.h"
+#include "terrain/terrain.h"
+
+typedef struct {
+    GridPoint point;
+    double along_m; // from the start, on the map; gaps count
+    bool starts;    // a new piece
+} RoutePoint;
+
+// free(route.items) releases it.
+typedef LIST(RoutePoint) Route;
+
+// Leaves out what lies far from the terrain, and fails if that is all of it.
+bool route_read(const char *gpx_path, const Grid *grid, Route *route, Error *error);
+// The route is not empty.
+GridPoint route_point(const Route *route, double along_m);
+// Adds it as a line `width` pixels wide, on the ground that is being shown.
+void route_sketch(const Route *route, const Terrain *terrain, const Manifest *manifest,
+                  const Camera *camera, double exaggeration, double width, Sketch *sketch);

@@ -1,0 +1,73 @@
+// The state of the interactive viewer, shared by its loop, its input handlers and its overlay.
+#pragma once
+
+#define GLFW_INCLUDE_NONE
+#include <GLFW/glfw3.h>
+
+#include "app/session.h"
+#include "app/window/capture.h"
+#include "app/window/opener.h"
+#include "app/window/pilot.h"
+
+// A point on the ground, before exaggeration.
+typedef struct {
+    GridPoint point;
+    double height_m;
+} Spot;
+
+typedef struct {
+    bool hidden, help;
+    Font font;
+    char message[sizeof((Error){0}).text];
+    double message_until_s;
+    double frame_ms;
+    bool settled;
+} Overlay;
+
+typedef struct {
+    Session *session; // it has no terrain until the first one is open
+    GLFWwindow *window;
+    char *name;     // of the terrain
+    Opener *opener; // of the next; or NULL
+    Pilot pilot;
+    Pose home;
+    bool playing;    // the flight, until the user takes over
+    double flight_s; // how far it has got
+    bool stale;      // the picture must be drawn again
+    bool wants_screenshot;
+    Recorder recorder;
+    Overlay overlay;
+
+    double cursor[2]; // in pixels
+    bool cursor_inside, cursor_moved;
+    bool pointing; // at the ground, here:
+    Spot pointed;
+    double click_s, click_at[2]; // the last left press, to tell a click and a double click
+    bool measuring;
+    int32_t measured; // how many of the ends
+    Spot ends[2];
+
+    int windowed[4]; // position and size before going full screen
+    char title[256];
+} Viewer;
+
+World viewer_world(const Viewer *viewer);
+bool viewer_pick(const Viewer *viewer, Spot *spot);
+// Shows a line in the window for some seconds.
+PRINTF_LIKE(2) void viewer_say(Viewer *viewer, const char *format, ...);
+// Also prints it.
+void viewer_complain(Viewer *viewer, const Error *error);
+
+// input.c
+void input_attach(Viewer *viewer);
+// From the keys that are held.
+Vec3 input_thrust(const Viewer *viewer);
+
+// actions.c
+void action_for_character(Viewer *viewer, uint32_t character);
+void action_toggle_recording(Viewer *viewer);
+void action_measure_to(Viewer *viewer, Spot spot);
+void action_open_files(Viewer *viewer, const char *const *paths, int32_t count);
+
+// overlay.c
+void overlay_draw(Viewer *viewer, const Drawing *drawing);
