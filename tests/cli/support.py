@@ -10,7 +10,7 @@ import zlib
 from pathlib import Path
 
 import numpy as np
-from osgeo import gdal, osr
+from osgeo import gdal, gdal_array, osr
 from PIL import Image
 
 gdal.UseExceptions()
@@ -101,7 +101,6 @@ def grid(cell, height, west=500000, south=5000000):
 def write_raster(path, values, transform=None, crs=UTM, driver="GTiff", nodata=None, prepare=None, cell=10, options=()):
     """With `transform` False it has no georeferencing."""
     bands = values.reshape((-1,) + values.shape[-2:])
-    from osgeo import gdal_array
     data = gdal.GetDriverByName("MEM").Create("", bands.shape[2], bands.shape[1], len(bands),
                                               gdal_array.NumericTypeCodeToGDALTypeCode(bands.dtype))
     if transform is not False:
