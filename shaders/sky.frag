@@ -6,7 +6,7 @@ in vec3 ray;
 out vec4 colour;
 
 const vec3 ZENITH = vec3(0.20, 0.42, 0.80);
-const vec3 BELOW = vec3(0.50, 0.57, 0.64);
+const vec3 BELOW = vec3(0.47, 0.57, 0.70);
 
 void main()
 {

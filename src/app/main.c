@@ -1,5 +1,6 @@
 #include <errno.h>
 #include <malloc.h>
+#include <signal.h>
 #include <string.h>
 
 #include "app/commands.h"
@@ -51,6 +52,7 @@ int main(int count, char **arguments)
     // costs more in page faults than the work done on it.
     mallopt(M_MMAP_THRESHOLD, 4 << 20);
     mallopt(M_TRIM_THRESHOLD, 8 << 20);
+    signal(SIGXFSZ, SIG_IGN); // a file size limit then fails like a full disk
     Error error = {STATUS_FAILED, "cannot write to standard output"};
     bool ok = dispatch(arguments + (count > 0), &error);
     if (ok && fflush(stdout) != 0)

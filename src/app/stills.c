@@ -38,6 +38,7 @@ static const Option record_options[] = {
 static bool start(Session *session, const Request *request, Error *error)
 {
     session->setup.terrain.settled_only = true;
+    session->setup.look.strict_heights = request->depth != NULL;
     session->setup.lens.width *= request->supersample;
     session->setup.lens.height *= request->supersample;
     return session_open_terrain(session, error) && session_start_headless(session, error);

@@ -85,7 +85,11 @@ MeshError measure_exactly(const Mesh *mesh, const Heights *heights, int32_t thre
     for (const Miss *share = measuring.shares; share < measuring.shares + SHARES; share++)
         all = (Miss){all.squares + share->squares, fmax(all.peak_squared, share->peak_squared),
                      all.samples + share->samples};
-    return (MeshError){sqrt(all.squares / fmax((double)all.samples, 1)), sqrt(all.peak_squared)};
+    // Vertices on the far borders are missed or counted twice. They have no error, so only the
+    // count is off.
+    const double samples =
+        heights->voids ? fmax((double)all.samples, 1) : (double)heights->width * heights->height;
+    return (MeshError){sqrt(all.squares / samples), sqrt(all.peak_squared)};
 }
 
 double measure_by_chance(const Mesh *mesh, const Heights *heights)

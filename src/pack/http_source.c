@@ -6,13 +6,7 @@
 #include "base/clock.h"
 #include "pack/source.h"
 
-enum {
-    CONNECTIONS = 6,
-    ATTEMPTS = 6,
-    MOST_REDIRECTS = 5,
-    CONNECT_TIMEOUT_S = 10,
-    STALL_TIMEOUT_S = 6
-};
+enum { CONNECTIONS = 6, ATTEMPTS = 6, MOST_REDIRECTS = 5, STALL_TIMEOUT_S = 8 };
 
 #define FIRST_BACKOFF_S 0.1
 #define LONGEST_WAIT_S 10.0
@@ -42,7 +36,7 @@ typedef struct {
     size_t limit;
     bool overflowed;
     long status;
-    double retry_after_s;
+    double retry_after_s, heard_s; // the last time that anything came
     char reason[CURL_ERROR_SIZE];
 } Transfer;
 
@@ -72,14 +66,17 @@ static size_t receive(char *data, size_t size, size_t count, void *context)
     const size_t kept = min_size(size * count, transfer->limit - transfer->body.count);
     bytes_append(&transfer->body, data, kept);
     transfer->http->source.bytes += size * count;
+    transfer->heard_s = clock_now_s();
     transfer->overflowed = kept < size * count;
     return kept;
 }
 
-static int check_abandoned(void *context, curl_off_t a, curl_off_t b, curl_off_t c, curl_off_t d)
+// libcurl's own check of low speed averages over earlier transfers, and so notices a stall late.
+static int check_patience(void *context, curl_off_t a, curl_off_t b, curl_off_t c, curl_off_t d)
 {
     (void)a, (void)b, (void)c, (void)d;
-    return ((Source *)context)->abandoned;
+    const Transfer *transfer = context;
+    return transfer->http->source.abandoned || clock_now_s() > transfer->heard_s + STALL_TIMEOUT_S;
 }
 
 static CURL *take_handle(Http *http)
@@ -96,14 +93,10 @@ static CURL *take_handle(Http *http)
     curl_easy_setopt(curl, CURLOPT_FOLLOWLOCATION, 1L);
     curl_easy_setopt(curl, CURLOPT_MAXREDIRS, (long)MOST_REDIRECTS);
     curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
-    curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT, (long)CONNECT_TIMEOUT_S);
-    curl_easy_setopt(curl, CURLOPT_LOW_SPEED_LIMIT, 50L);
-    curl_easy_setopt(curl, CURLOPT_LOW_SPEED_TIME, (long)STALL_TIMEOUT_S);
     curl_easy_setopt(curl, CURLOPT_USERAGENT, "terrawave/" TERRAWAVE_VERSION);
     curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, receive);
     curl_easy_setopt(curl, CURLOPT_NOPROGRESS, 0L);
-    curl_easy_setopt(curl, CURLOPT_XFERINFOFUNCTION, check_abandoned);
-    curl_easy_setopt(curl, CURLOPT_XFERINFODATA, &http->source);
+    curl_easy_setopt(curl, CURLOPT_XFERINFOFUNCTION, check_patience);
     const char *authorities =
         getenv("CURL_CA_BUNDLE") ? getenv("CURL_CA_BUNDLE") : getenv("SSL_CERT_FILE");
     if (authorities)
@@ -181,13 +174,14 @@ static Outcome judge_transport(const Transfer *transfer, CURLcode code, const ch
             "the server's certificate is not trusted (%s); CURL_CA_BUNDLE names other authorities",
             reason);
         return OUTCOME_FAILED;
+    case CURLE_ABORTED_BY_CALLBACK:
     case CURLE_OPERATION_TIMEDOUT:
         error_set(error, STATUS_FAILED, "timed out waiting for %s", name);
         return OUTCOME_RETRY;
     default:
         error_set(error, STATUS_FAILED, "cannot fetch %s: %s", name, reason);
         return code == CURLE_URL_MALFORMAT || code == CURLE_UNSUPPORTED_PROTOCOL ||
-                       code == CURLE_TOO_MANY_REDIRECTS || code == CURLE_ABORTED_BY_CALLBACK
+                       code == CURLE_TOO_MANY_REDIRECTS
                    ? OUTCOME_FAILED
                    : OUTCOME_RETRY;
     }
@@ -248,6 +242,8 @@ static Outcome attempt(Transfer *transfer, const Request *request, Error *error)
                      range.size ? NULL : ""); // ranges count stored bytes
     curl_easy_setopt(curl, CURLOPT_TIMEOUT, (long)PATIENCE_S + (long)(range.size / 1000));
     curl_easy_setopt(curl, CURLOPT_WRITEDATA, transfer);
+    curl_easy_setopt(curl, CURLOPT_XFERINFODATA, transfer);
+    transfer->heard_s = clock_now_s();
     curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, transfer->reason);
     http->source.requests++;
     const CURLcode code = curl_easy_perform(curl);

@@ -73,7 +73,8 @@ static double height_error_m(const Planner *planner, Node node)
         if (heights) // a lone peak hardly moves the mean
             error = fmax(error, fmax(heights->detail_rms, heights->detail_peak / 12));
     }
-    return error * manifest->height_scale * planner->sight->look.exaggeration;
+    const Look *look = &planner->sight->look;
+    return error * manifest->height_scale * look->exaggeration * look_strictness(look);
 }
 
 // A node that is being weighed.

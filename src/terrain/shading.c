@@ -110,9 +110,9 @@ float *shading_light(const LayerStitcher *heights, int32_t level, Rect samples)
 void shading_tint(const Manifest *manifest, const float *heights_m, const float *shares,
                   size_t count, float *rgb)
 {
-    static const float stops[][3] = {{92, 138, 84},   {112, 150, 88},  {152, 164, 100},
-                                     {190, 176, 122}, {176, 148, 114}, {166, 154, 146},
-                                     {228, 228, 230}, {246, 248, 252}, {252, 253, 255}};
+    static const float stops[][3] = {{96, 134, 88},   {104, 138, 86},  {128, 148, 96},
+                                     {156, 156, 116}, {156, 146, 128}, {160, 154, 150},
+                                     {224, 226, 230}, {246, 248, 252}, {252, 253, 255}};
     const int32_t last = (int32_t)COUNT_OF(stops) - 1;
     // Hills get no snow: only great relief reaches the top of the scale.
     const float low_m = (float)manifest->height_range_m[0],

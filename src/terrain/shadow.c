@@ -72,7 +72,8 @@ static float *shadow_tops(const LayerStitcher *heights, const Beam *beam, int32_
     for (size_t i = 0; i < area; i++)
         tops[i] = nothing;
     if (goes_further(pyramid, beam, level)) {
-        float *far = shadow_tops(heights, beam, level + 1, halved(samples), STEPS / 2 + 1);
+        // The stretches overlap, or a thin ridge would let a line of light through between them.
+        float *far = shadow_tops(heights, beam, level + 1, halved(samples), STEPS / 2 - 1);
         plane_resample(far, halved(samples), samples.x / 2.0, samples.y / 2.0, 0.5, tops,
                        samples.width, samples.height);
         free(far);

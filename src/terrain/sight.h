@@ -17,7 +17,8 @@ typedef struct {
     // A magnifier that is on, with no focus set, follows the line of sight.
     bool magnifier;
     Focus focus;
-    bool occlusion; // leave ground coarse where other ground hides it
+    bool occlusion;      // leave ground coarse where other ground hides it
+    bool strict_heights; // the bound holds at every point, and not only for the RMS
     bool force_levels;
     int32_t levels[3]; // if forced: the window's H, M and L, in each layer's own levels
 } Look;
@@ -28,6 +29,12 @@ typedef struct {
     Camera now, ahead;
     bool moving; // if not, `ahead` is `now` and nothing may depend on the past
 } Sight;
+
+// How many times smaller than usual height errors are kept.
+static inline double look_strictness(const Look *look)
+{
+    return look->strict_heights ? 8 : 1;
+}
 
 // Under a magnifier, height errors count for more inside it and for less outside.
 static inline double magnifier_gain(const Focus *focus, double x, double y, double reach)

@@ -85,14 +85,14 @@ static uint64_t hash_sight(const Camera *camera, const Look *look, bool moving)
 {
     const Pose *p = &camera->pose;
     const double values[] = {
-        p->place.lat_deg,     p->place.lon_deg,   p->altitude_m,       p->heading_deg,
-        p->pitch_deg,         camera->lens.width, camera->lens.height, camera->lens.fov_deg,
-        look->tolerance,      look->exaggeration, look->sun_deg[0],    look->sun_deg[1],
-        look->unlit,          look->show_levels,  look->occlusion,     look->force_levels,
-        look->levels[0],      look->levels[1],    look->levels[2],     moving,
-        look->shadows,        look->show_classes, look->by_importance, look->magnifier,
-        look->focus.x,        look->focus.y,      look->focus.sigma_x, look->focus.sigma_y,
-        look->focus.angle_deg};
+        p->place.lat_deg,      p->place.lon_deg,    p->altitude_m,       p->heading_deg,
+        p->pitch_deg,          camera->lens.width,  camera->lens.height, camera->lens.fov_deg,
+        look->tolerance,       look->exaggeration,  look->sun_deg[0],    look->sun_deg[1],
+        look->unlit,           look->show_levels,   look->occlusion,     look->force_levels,
+        look->levels[0],       look->levels[1],     look->levels[2],     moving,
+        look->shadows,         look->show_classes,  look->by_importance, look->magnifier,
+        look->focus.x,         look->focus.y,       look->focus.sigma_x, look->focus.sigma_y,
+        look->focus.angle_deg, look->strict_heights};
     uint64_t hash =
         hash_add(stitching_hash(&look->stitching),
                  bytes_checksum(0, (const uint8_t *)&look->resolutions, sizeof look->resolutions));

@@ -10,7 +10,7 @@ from Xlib import X, Xatom, display
 from Xlib.protocol import event
 
 
-def until(condition, what, patience=120):
+def until(condition, what, patience=60):
     deadline = time.monotonic() + patience
     while not (result := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"

@@ -95,7 +95,7 @@ class Geometry(Case):
         surface = lambda x, y: 200 * np.sin(x / 400) * np.cos(y / 550)
         transform, x, y = centred(5, 1201)
         write_raster("waves.tif", surface(x, y).astype(np.float32), transform, local_crs(0))
-        ranges = self.depth("waves.tif", "--camera-xy", "0,-2500,900,0,-15", "--supersample", 2, *MAGENTA, size="640x360")
+        ranges = self.depth("waves.tif", "--camera-xy", "0,-2500,900,0,-15", *MAGENTA, size="640x360")
         ground = np.isfinite(ranges)
         self.assertTrue(0.5 < ground.mean() < 0.9 and np.isposinf(ranges[~ground]).all())
         self.assertLess((ground == is_magenta(picture("shot.png"))).mean(), 0.005)
@@ -103,8 +103,7 @@ class Geometry(Case):
         inside = (np.abs(east) < 2990) & (north < 5490)
         miss = (900 + up + (east**2 + north**2) / (2 * RADIUS) - surface(east, north - 2500))
         bounds = np.abs(miss / (ranges[ground] * np.tan(np.radians(60 / 640))))[inside]
-        self.assertLess(bounds.max(), 1.5)
-        self.assertLess(np.sqrt(np.mean(bounds**2)), 0.5)
+        self.assertLess(bounds.max(), 1)
 
 
 class Seams(Case):

@@ -23,7 +23,7 @@ class Viewer(Case):
 
     def open(self, *arguments, camera="0,-2000,900,0,-40", terrain="pack"):
         self.desktop.do("mousemove", 0, 0)
-        process = self.start(terrain, "--size", "640x400", *(("--camera-xy", camera) if camera else ()), *arguments,
+        process = self.start("view", terrain, "--size", "640x400", *(("--camera-xy", camera) if camera else ()), *arguments,
                              env={"DISPLAY": self.desktop.name})
         self.addCleanup(process.kill)
         self.window = Window(self.desktop, process)

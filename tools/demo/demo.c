@@ -96,7 +96,7 @@ static Colour ground_colour(const Demo *demo, int32_t column, int32_t row)
                 y = ((float)(row % DEMO_SIZE) - 0.5f) / 2;
     const float height_m = field_sample(demo->height_m, x, y), above_m = height_m - LAKE_LEVEL_M;
     const Colour water =
-        blend((Colour){72, 140, 142}, (Colour){24, 68, 98}, smoothstep(0, 22, -above_m));
+        blend((Colour){72, 140, 142}, (Colour){24, 68, 98}, smoothstep(0, 12, -above_m));
     if (above_m < -0.5f)
         return water;
     const float slope = field_sample(demo->slope, x, y),
@@ -105,17 +105,17 @@ static Colour ground_colour(const Demo *demo, int32_t column, int32_t row)
                 grain = field_sample(demo->grain, 3 * y, 3 * x);
     const float speck = cell_noise(column % DEMO_SIZE, row % DEMO_SIZE, 3);
 
-    Colour colour = blend((Colour){98, 130, 62}, (Colour){142, 138, 88},
-                          smoothstep(900, 2300, height_m + 260 * patch + 90 * grain));
+    Colour colour = blend((Colour){104, 130, 70}, (Colour){146, 140, 96},
+                          smoothstep(800, 1900, height_m + 260 * patch + 90 * grain));
     const float wooded =
-        smoothstep(0.1f, 0.2f, slope + 0.11f * patch + 0.03f * grain) *
-        smoothstep(-50, 50, 1420 - height_m - 130 * patch + 60 * grain + 70 * speck + 9 * hollow_m);
+        smoothstep(0.22f, 0.32f, slope + 0.17f * patch + 0.03f * grain) *
+        smoothstep(-50, 50, 1230 - height_m - 150 * patch + 60 * grain + 70 * speck + 9 * hollow_m);
     colour = blend(
         colour,
-        blend((Colour){30, 56, 38}, (Colour){58, 88, 48}, 0.5f + 0.3f * speck + 0.16f * grain),
+        blend((Colour){36, 58, 42}, (Colour){66, 90, 54}, 0.5f + 0.3f * speck + 0.16f * grain),
         wooded);
     const Colour rock =
-        blend((Colour){112, 104, 100}, (Colour){158, 150, 140},
+        blend((Colour){120, 116, 112}, (Colour){168, 163, 154},
               clamp_f32(0.5f + 0.22f * grain + 0.12f * speck + 0.03f * hollow_m, 0, 1));
     colour = blend(colour, rock,
                    smoothstep(0.85f, 1.05f,
@@ -125,8 +125,8 @@ static Colour ground_colour(const Demo *demo, int32_t column, int32_t row)
     const float stream = smoothstep(0.6e6f, 4e6f, field_sample(demo->catchment_m2, x / 2, y / 2));
     colour = blend(colour, (Colour){116, 156, 166}, 0.85f * stream);
     const float snow =
-        smoothstep(-40, 40, height_m - 2150 + 80 * patch + 40 * grain + 26 * hollow_m) *
-        (1 - smoothstep(0.95f, 1.25f, slope + 0.1f * grain - 0.02f * hollow_m));
+        smoothstep(-40, 40, height_m - 1880 + 80 * patch + 40 * grain + 26 * hollow_m) *
+        (1 - smoothstep(1.05f, 1.4f, slope + 0.1f * grain - 0.02f * hollow_m));
     colour = blend(colour, (Colour){238, 241, 248}, snow);
     colour = blend((Colour){168, 160, 132}, colour, smoothstep(0, 2.5f, above_m)); // the shore
     const float light = field_sample(demo->light, x, y), sky = 14 * (1 - light);   // shade is bluer

@@ -212,7 +212,8 @@ static bool choose_unit(Dem *dem, GDALRasterBandH band, const PackOptions *optio
         const double unit_m = vertical_unit_m(dem->input, band, options);
         dem->unit_m = GDALGetRasterScale(band, NULL) * unit_m;
         dem->zero_m = GDALGetRasterOffset(band, NULL) * unit_m;
-        if (dem->unit_m == 1 && (white == 255 || (white > 0 && !dem->input->placed)))
+        if (dem->unit_m == 1 &&
+            (dem->input->placed ? white == 255 : white > 0 && options->cell_size_m > 0))
             notice("%s: taking its grey values for metres (--z-range LOW,HIGH sets the heights of "
                    "black and white)",
                    dem->input->name);
