@@ -72,6 +72,10 @@ add_tier(tools/packer demo PkgConfig::gdal)
 add_program(terrawave-pack tools/packer)
 add_dependencies(terrawave terrawave-pack)
 
+add_executable(time-kernels tools/time_kernels.c)
+target_compile_options(time-kernels PRIVATE ${strict_warnings})
+target_link_libraries(time-kernels PRIVATE wavelet)
+
 function(embed input name)
   set(output ${embedded_dir}/${name}.inc)
   add_custom_command(
@@ -87,6 +91,8 @@ foreach(shader ${shaders})
 endforeach()
 embed(${OVERLAY_FONT} font.ttf)
 target_include_directories(render PRIVATE ${embedded_dir})
+
+include(tools/install.cmake)
 
 if(BUILD_TESTING)
   enable_testing()

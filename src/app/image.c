@@ -6,7 +6,8 @@
 #include "base/numbers.h"
 
 // stb's own deflate is several times slower than zlib's, and packs less tightly.
-static uint8_t *deflate_png(const uint8_t *data, int size, int *packed_size, int level)
+__attribute__((unused)) static uint8_t *deflate_png(const uint8_t *data, int size, int *packed_size,
+                                                    int level)
 {
     uLongf room = compressBound((uLong)size);
     uint8_t *packed = NEW(uint8_t, room);
@@ -15,8 +16,10 @@ static uint8_t *deflate_png(const uint8_t *data, int size, int *packed_size, int
     return packed;
 }
 
+#ifndef __clang_analyzer__ // it is to judge our code, not stb's
 #define STB_IMAGE_WRITE_IMPLEMENTATION
 #define STB_IMAGE_WRITE_STATIC
+#endif
 #define STBIW_ZLIB_COMPRESS deflate_png
 #include <stb_image_write.h>
 
@@ -30,7 +33,7 @@ bool image_write_png(const char *path, const uint8_t *rgb, int32_t width, int32_
 {
     enum { FILTER_SUB = 1, FILTER_PAETH = 4 };
     if (at(0, height, 3 * width + 1) > INT32_MAX / 2)
-        return FAIL(error, "%dx%d is too large for a PNG file", width, height);
+        return FAIL(error, "a PNG file cannot hold %dx%d pixels", width, height);
     stbi_write_png_compression_level = quickly ? 1 : 6;
     stbi_write_force_png_filter = quickly ? FILTER_SUB : FILTER_PAETH;
     Output output;

@@ -86,8 +86,9 @@ static void measure_colours(const float *rgb, size_t area, Features *features)
     double moments[4], variance = 0;
     for (size_t k = 0; k < 4; k++)
         moments[k] = fmax(squares[k] / count - pow(sums[k] / count, 2), 0);
-    for (int32_t bin = 0; bin < 3 * 256; bin++)
-        variance += pow(histogram[bin / 256][bin % 256] / count - 1.0 / 256, 2) / 3;
+    for (int32_t k = 0; k < 3; k++)
+        for (int32_t bin = 0; bin < 256; bin++)
+            variance += pow(histogram[k][bin] / count - 1.0 / 256, 2) / 3;
     features->colour_variance = (float)variance;
     features->for_class[0] = (float)log(moments[0] + moments[1] + 4);
     features->for_class[1] = (float)log(moments[2] + 16);

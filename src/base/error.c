@@ -3,7 +3,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-static void format_line(Error *error, const char *format, va_list arguments)
+__attribute__((format(printf, 2, 0))) static void format_line(Error *error, const char *format,
+                                                              va_list arguments)
 {
     vsnprintf(error->text, sizeof error->text, format, arguments);
     for (char *c = error->text; *c; c++)

@@ -7,7 +7,7 @@
 
 // Without anisotropic filtering a slanted pixel takes the mip of its long axis, which blurs the
 // short.
-#define SOFTWARE_MIP_BIAS -0.6f
+#define SOFTWARE_MIP_BIAS (-0.6f)
 #define ANISOTROPY 8.0f
 
 // Air at the lowest ground hides two thirds of a thing this far off, and thins over this height.
@@ -192,6 +192,22 @@ static void draw_ground(const Renderer *renderer, const Drawing *drawing)
     glPolygonMode(GL_FRONT_AND_BACK, GL_FILL);
 }
 
+// The sine of the horizon's angle below level. The sky comes down to the terrain's far side, rather
+// than leave a grey band between that and the earth's own horizon.
+static double find_dip(const Drawing *drawing)
+{
+    const Camera *camera = drawing->camera;
+    const double dip = sin(acos(EARTH_RADIUS_M / (EARTH_RADIUS_M + fmax(camera->height_m, 0))));
+    if (!drawing->frame->surface)
+        return dip;
+    const Grid *grid = &drawing->manifest->grid;
+    const double low_m = drawing->manifest->height_range_m[0] * drawing->frame->exaggeration;
+    const Vec3 centre = grid_position(grid, grid_centre(grid), low_m);
+    const double far_m = vec3_distance(camera->eye, centre) +
+                         vec3_distance(centre, grid_position(grid, (GridPoint){0, 0}, low_m));
+    return fmax(dip, fmin((camera->height_m - low_m) / far_m, 0.3));
+}
+
 // Last, so that only the pixels which show it are shaded.
 static void draw_sky(const Renderer *renderer, const Drawing *drawing)
 {
@@ -210,8 +226,7 @@ static void draw_sky(const Renderer *renderer, const Drawing *drawing)
     set_vector(program, "haze_colour", vec3_load(haze_colour));
     set_vector(program, "sun",
                earth_direction(&local, drawing->look->sun_deg[0], drawing->look->sun_deg[1]));
-    glUniform1f(glGetUniformLocation(program, "dip"),
-                (float)sin(acos(EARTH_RADIUS_M / (EARTH_RADIUS_M + fmax(camera->height_m, 0)))));
+    glUniform1f(glGetUniformLocation(program, "dip"), (float)find_dip(drawing));
     glBindVertexArray(renderer->no_vertices);
     glDepthFunc(GL_LEQUAL);
     glDepthMask(GL_FALSE);

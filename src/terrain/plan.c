@@ -71,7 +71,7 @@ static double height_error_m(const Planner *planner, Node node)
         if (mask && mask->low != mask->high) // the edge of a void
             return INFINITY;
         if (heights) // a lone peak hardly moves the mean
-            error = fmax(error, fmax(heights->detail_rms, heights->detail_peak / 12));
+            error = fmax(error, max_f32(heights->detail_rms, heights->detail_peak / 12));
     }
     const Look *look = &planner->sight->look;
     return error * manifest->height_scale * look->exaggeration * look_strictness(look);

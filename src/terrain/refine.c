@@ -112,7 +112,7 @@ static Verdict judge_cell(void *context, const Cell *cell)
     const int32_t size = 1 << cell->level, x = cell->x, y = cell->y;
     const double size_m = size * judging->footing.cell_m;
     const double error_m =
-        fabs(detail_m) * judging->shape->exaggeration + size_m * size_m / (6 * EARTH_RADIUS_M);
+        fabsf(detail_m) * judging->shape->exaggeration + size_m * size_m / (6 * EARTH_RADIUS_M);
     const Vec3 corners[4] = {corner_position(judging, x, y), corner_position(judging, x + size, y),
                              corner_position(judging, x + size, y + size),
                              corner_position(judging, x, y + size)};

@@ -58,7 +58,7 @@ static float *light_level(const LayerStitcher *heights, int32_t level, Rect samp
         float *out = light + at(0, y, samples.width);
         for (int32_t x = 0; x < samples.width; x++) {
             const float per_column =
-                (samples.x + x == 0) | (samples.x + x == all.width - 1) ? 1 : 0.5f;
+                ((samples.x + x == 0) | (samples.x + x == all.width - 1)) ? 1 : 0.5f;
             const float across = (row[x + 1] - row[x - 1]) * per_column,
                         down = (below[x] - above[x]) * per_row;
             const float east = slopes.east[0] * across + slopes.east[1] * down,

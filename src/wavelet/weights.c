@@ -226,9 +226,8 @@ uint64_t weights_hash(const Weighting *weighting, int32_t level, Rect coefficien
                 const Area area = tile_area(tiles, x, y);
                 hash = hash_add_real(hash_add_real(hash_add_real(hash, area.left), area.top),
                                      area.right);
-                hash =
-                    hash_add(hash, (uint64_t)(8 * level +
-                                              (missing ? 4 : (int32_t)choose_mask(tiles, x, y))));
+                hash = hash_add(hash, 8 * (uint64_t)level +
+                                          (missing ? 4 : (uint64_t)choose_mask(tiles, x, y)));
             }
         }
     }

@@ -277,7 +277,7 @@ static void windows_nest_round_the_focus_with_three_levels_each(void **state)
     assert_near(windows->focus_distance_m, 600, 60);
     assert_int_equal(windows->nested[0].tile, 64); // 2 * 600 m * tan(30 degrees) is 69 cells
     for (const Window *w = windows->nested; w < windows->nested + windows->count; w++) {
-        assert_at_most(fabs(w->x + 1.5 * w->tile - 200), w->tile / 8);
+        assert_at_most(fabs(w->x + 1.5 * w->tile - 200), w->tile / 8.0);
         assert_int_equal(w->tile_levels[4], w->levels[LEVEL_H]);
         for (int32_t i = 0; i < 9; i++)
             assert_true(w->tile_levels[i] == w->levels[LEVEL_H] ||

@@ -43,7 +43,7 @@ static void light_row(void *context, int32_t y, int32_t worker)
         *hollow_m -= *field_cell(demo->height_m, x, y);
         *field_cell(demo->slope, x, y) = sqrtf(squared);
         *field_cell(demo->light, x, y) =
-            0.52f + 0.66f * max_f32((0.72f + 0.6f * east - 0.35f * north) / sqrtf(1 + squared), 0) -
+            0.56f + 0.6f * max_f32((0.72f - 0.66f * east + 0.2f * north) / sqrtf(1 + squared), 0) -
             clamp_f32(*hollow_m / 260, -0.06f, 0.12f);
     }
 }

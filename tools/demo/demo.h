@@ -8,8 +8,8 @@ enum { DEMO_SIZE = 4096, DEMO_SHIFT = 1 };
 
 #define DEMO_CELL_M 10.0
 #define DEMO_HEIGHT_UNIT_M 0.1
-// A made-up place in the southern Pacific.
-#define DEMO_CRS "+proj=tmerc +lat_0=-45 +lon_0=-130 +datum=WGS84 +units=m"
+// A made-up place in the northern Pacific.
+#define DEMO_CRS "+proj=tmerc +lat_0=45 +lon_0=-150 +datum=WGS84 +units=m"
 
 typedef struct Demo Demo;
 

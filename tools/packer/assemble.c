@@ -13,20 +13,22 @@ static bool open_all(Library *library, const Words *paths, Inputs *inputs, Error
 // Files that are dropped on the window come in no order. Those in colour are the imagery.
 static bool sort_layers(Assembly *assembly, Error *error)
 {
-    Inputs given[2] = {assembly->dem_inputs, assembly->picture_inputs};
-    assembly->dem_inputs = assembly->picture_inputs = (Inputs){0};
+    Inputs all = assembly->dem_inputs;
+    for (size_t i = 0; i < assembly->picture_inputs.count; i++)
+        LIST_PUSH(all, assembly->picture_inputs.items[i]);
+    assembly->dem_inputs = (Inputs){0};
+    assembly->picture_inputs.count = 0;
     bool ok = true;
-    for (size_t g = 0; g < 2; g++) {
-        for (size_t i = 0; ok && i < given[g].count; i++) {
-            bool colour = false;
-            ok = dem_is_colour_picture(given[g].items[i], &colour, error);
-            Inputs *layer = colour ? &assembly->picture_inputs : &assembly->dem_inputs;
-            LIST_PUSH(*layer, given[g].items[i]);
-        }
-        free(given[g].items);
+    for (size_t i = 0; ok && i < all.count; i++) {
+        bool colour = false;
+        ok = dem_is_colour_picture(all.items[i], &colour, error);
+        Inputs *layer = colour ? &assembly->picture_inputs : &assembly->dem_inputs;
+        LIST_PUSH(*layer, all.items[i]);
+        if (ok && assembly->picture_inputs.count == all.count)
+            ok = FAIL(error, "%s " NEEDS_HEIGHTS, all.items[0]->name);
     }
-    return ok && (assembly->dem_inputs.count > 0 ||
-                  FAIL(error, "%s " NEEDS_HEIGHTS, assembly->picture_inputs.items[0]->name));
+    free(all.items);
+    return ok;
 }
 
 static bool extents_meet(const Frame *a, const Frame *b)

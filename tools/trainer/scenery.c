@@ -64,8 +64,8 @@ static Colour farmland(const Setting *s, double x, double y)
     if (noise(s->seed + 1, x, y, 70) > 0.7 - 1.4 * s->town) {
         const double tone = chance_at(s->seed + 2, u / s->roof, v / s->roof),
                      hue = chance_at(s->seed + 3, u / s->roof, v / s->roof);
-        const Colour roof = hue < 0.04  ? (Colour){{150, 115, 100}}
-                            : hue < 0.1 ? (Colour){{105, 130, 155}}
+        const Colour roof = hue < 0.04  ? (Colour){{142, 122, 112}}
+                            : hue < 0.1 ? (Colour){{118, 132, 148}}
                             : hue < 0.3 ? s->crop
                                         : (Colour){{135, 135, 137}};
         return lit(roof,
@@ -105,16 +105,16 @@ static Setting choose_setting(uint64_t *state)
         &s.turn,      &s.plot[0],       &s.plot[1],    &s.plot_contrast,  &s.town,
         &s.roof,      &s.roof_contrast, &s.crown,      &s.crown_contrast, &s.relief_contrast,
         &s.roughness, &s.mixture,       &s.green_plots};
-    static const double ranges[][2] = {{0, PI},      {20, 45},    {12, 30}, {0.1, 0.3}, {0.1, 0.9},
-                                       {4, 8},       {0.3, 0.65}, {1.5, 3}, {0.2, 0.6}, {0.2, 0.6},
-                                       {0.55, 0.72}, {0, 0.7},    {0, 1}};
+    static const double ranges[][2] = {{0, PI},    {20, 45},    {12, 30}, {0.1, 0.3}, {0.1, 0.9},
+                                       {4, 8},     {0.3, 0.65}, {1.5, 3}, {0.2, 0.6}, {0.25, 0.65},
+                                       {0.6, 0.8}, {0.2, 1},    {0, 1}};
     for (size_t i = 0; i < COUNT_OF(values); i++)
         *values[i] = between(state, ranges[i][0], ranges[i][1]);
-    s.green_plots *= 0.8 * s.green_plots;
+    s.green_plots *= 0.7 * pow(s.green_plots, 3);
     const double haze = between(state, 0, 22), warmth = between(state, 0, 1);
     s.soil = (Colour){{128 + 12 * warmth, 124, 120 - 14 * warmth}};
-    s.crop = (Colour){{68 + haze, 94 + haze, 56 + haze}};
-    s.leaf = (Colour){{50 + haze, 72 + 1.2 * haze, 46 + haze}};
+    s.crop = (Colour){{72 + haze, 92 + haze, 68 + haze}};
+    s.leaf = (Colour){{48 + haze, 68 + 1.2 * haze, 44 + haze}};
     s.slope = lit((Colour){{122 + 8 * warmth, 112, 96 - 16 * warmth}}, between(state, 0.6, 1.15));
     return s;
 }
@@ -149,6 +149,7 @@ float *scenery_make(TextureClass kind, uint64_t seed)
         setting.leaf = blend(setting.leaf, lit(setting.slope, 1.3), between(&state, 0.2, 1));
         setting.crown_contrast += 0.4;
     }
+    const double grain = between(&state, 4, 13);
     float *rgb = NEW(float, 3 * AREA);
     for (int32_t y = 0; y < SCENERY_SIZE; y++) {
         for (int32_t x = 0; x < SCENERY_SIZE; x++) {
@@ -157,9 +158,12 @@ float *scenery_make(TextureClass kind, uint64_t seed)
             const Colour colour = (is_built ? farmland
                                    : wooded ? forest
                                             : mountain)(&setting, x, y);
+            // A sensor adds grain, and haze adds light that makes shadows bluer.
+            const double speck = grain * (2 * chance_at(setting.seed + 19, x, y) - 1);
             for (int32_t c = 0; c < 3; c++)
-                rgb[at(x, c * SCENERY_SIZE + y, SCENERY_SIZE)] = (float)colour.rgb[c];
+                rgb[at(x, c * SCENERY_SIZE + y, SCENERY_SIZE)] =
+                    (float)(colour.rgb[c] + speck * 2 + (c - 1) * 0.12 * (90 - colour.rgb[1]));
         }
     }
-    return blurred(rgb, (float)between(&state, 0.2, 0.6));
+    return blurred(rgb, (float)between(&state, 0.05, 0.4));
 }

@@ -160,9 +160,10 @@ static void add_help(Page *page)
     const double x = round(fmax(page->width - width, 0) / 2),
                  y = round(fmax(page->height - height, 0) / 2);
     sketch_box(&page->sketch, x, y, width, height, CARD);
-    for (int32_t i = 0; i < 4; i++)
-        sketch_text(&page->sketch, x + starts[i / 2][i % 2] * page->column, y + page->line, NO_WRAP,
-                    help[i / 2][i % 2], i % 2 ? TEXT : YELLOW);
+    for (int32_t half = 0; half < 2; half++)
+        for (int32_t i = 0; i < 2; i++)
+            sketch_text(&page->sketch, x + starts[half][i] * page->column, y + page->line, NO_WRAP,
+                        help[half][i], i ? TEXT : YELLOW);
 }
 
 static void add_progress(Page *page, const Opener *opener)
