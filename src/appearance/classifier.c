@@ -2,9 +2,8 @@
 
 enum { NEIGHBOURS = 30 };
 
-// What a difference in each feature counts for. The three moments together are one of the paper's
-// two features, and the spread of value tells most.
-static const float weights[CLASS_FEATURES] = {0.5f, 0.5f, 1, 3};
+// What a difference in each feature counts for. They roughly even out the features' spreads.
+static const float weights[CLASS_FEATURES] = {0.5f, 0.7f, 1, 2, 1, 2};
 
 TextureClass classify(const Examples *examples, const Features *features)
 {

@@ -62,37 +62,48 @@ static double energy_diffused(const float *luma, int32_t width, int32_t height)
     return energy * COLOUR_STRIDE / (double)area;
 }
 
+enum { HUE_X, HUE_Y, SATURATION, VALUE, MEASURES };
+
 // Hue is an angle, and means nothing in a grey. It is taken as a vector as long as the chroma.
+static void to_hsv(const float *rgb, size_t area, size_t pixel, float out[MEASURES])
+{
+    const float red = rgb[pixel], green = rgb[area + pixel], blue = rgb[2 * area + pixel];
+    out[HUE_X] = red - (green + blue) / 2;
+    out[HUE_Y] = 0.866f * (green - blue);
+    out[VALUE] = clamp_f32(max_f32(red, max_f32(green, blue)), 0, 255);
+    out[SATURATION] =
+        255 * max_f32(out[VALUE] - min_f32(red, min_f32(green, blue)), 0) / (out[VALUE] + 16);
+}
+
 static void measure_colours(const float *rgb, size_t area, Features *features)
 {
-    enum { STRIDE = COLOUR_STRIDE * COLOUR_STRIDE };
+    enum { STRIDE = COLOUR_STRIDE * COLOUR_STRIDE, NEAR = 4 };
     int32_t histogram[3][256] = {0};
-    double sums[4] = {0}, squares[4] = {0}, count = 0;
+    double sums[MEASURES] = {0}, squares[MEASURES] = {0}, near[MEASURES] = {0}, count = 0;
     for (size_t i = 0; i < area; i += STRIDE, count++) {
-        float c[3];
-        for (size_t k = 0; k < 3; k++) {
-            c[k] = clamp_f32(rgb[k * area + i], 0, 255);
-            histogram[k][(int32_t)c[k]]++;
-        }
-        const float value = max_f32(c[0], max_f32(c[1], c[2])),
-                    chroma = value - min_f32(c[0], min_f32(c[1], c[2]));
-        const float values[4] = {c[0] - (c[1] + c[2]) / 2, 0.866f * (c[1] - c[2]),
-                                 255 * chroma / (value + 16), value};
-        for (size_t k = 0; k < 4; k++) {
-            sums[k] += values[k];
-            squares[k] += (double)values[k] * values[k];
+        for (size_t k = 0; k < 3; k++)
+            histogram[k][(int32_t)clamp_f32(rgb[k * area + i], 0, 255)]++;
+        float own[MEASURES], other[MEASURES];
+        to_hsv(rgb, area, i, own);
+        to_hsv(rgb, area, min_size(i + NEAR, area - 1), other);
+        for (size_t k = 0; k < MEASURES; k++) {
+            sums[k] += own[k];
+            squares[k] += (double)own[k] * own[k];
+            near[k] += (own[k] - other[k]) * (own[k] - other[k]) / 2;
         }
     }
-    double moments[4], variance = 0;
-    for (size_t k = 0; k < 4; k++)
+    double moments[MEASURES], variance = 0;
+    for (size_t k = 0; k < MEASURES; k++)
         moments[k] = fmax(squares[k] / count - pow(sums[k] / count, 2), 0);
     for (int32_t k = 0; k < 3; k++)
         for (int32_t bin = 0; bin < 256; bin++)
             variance += pow(histogram[k][bin] / count - 1.0 / 256, 2) / 3;
     features->colour_variance = (float)variance;
-    features->for_class[0] = (float)log(moments[0] + moments[1] + 4);
-    features->for_class[1] = (float)log(moments[2] + 16);
-    features->for_class[2] = (float)log(moments[3] + 16);
+    features->for_class[0] = (float)log(moments[HUE_X] + moments[HUE_Y] + 4);
+    features->for_class[1] = (float)log(moments[SATURATION] + 16);
+    features->for_class[2] = (float)log(moments[VALUE] + 16);
+    features->for_class[4] = (float)log((near[HUE_X] + near[HUE_Y]) / count + 4);
+    features->for_class[5] = (float)log((near[VALUE] / count + 4) / (moments[VALUE] + 16));
 }
 
 Features features_measure(const float *rgb, int32_t width, int32_t height)

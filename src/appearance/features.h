@@ -3,8 +3,9 @@
 
 #include <stdint.h>
 
-// The second moments of hue, saturation and value, and the energy that diffusion removes.
-enum { CLASS_FEATURES = 4 };
+// The second moments of hue, saturation and value; the energy that diffusion removes; and the
+// moments of hue and value between near pixels, the last as a share of the whole block's.
+enum { CLASS_FEATURES = 6 };
 
 typedef struct {
     float sharp_edges;     // the share of edges that are sharp, from 0 to 1

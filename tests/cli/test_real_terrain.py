@@ -8,7 +8,7 @@ DATA = SHARED / "data"
 # What each elevation file needs, and what one of its own units is in metres.
 DEMS = {"N00E010.hgt": 1, "SainteHelens.dem": 1, "craterlake_int16_untagged_void.tif": 1, "eudem_N2000000E4000000.TIF": 1,
         "olinda_dem_utm25s.tif": 1, "sba_float32_odd_geokeys.tif": 1, "sertig.bil": 1, "sertig.xyz": 1, "sertig_nan_hole.tif": 1,
-        "sertig_southup.tif": 1, "sthelens_stateplane_feet.tif": 0.3048}
+        "sertig_southup.tif": 1, "sthelens_stateplane_feet.tif": 1200 / 3937}
 PICTURES = ("L7_ETMs_6band.tif", "RGB.byte.tif", "T32TNM_20170226T102021_PVI.jp2", "a39se10.jpg", "naip_float32_rgb.tif",
             "sba_rgb_wgs84.tif", "sertig_ortho.jp2")
 
@@ -37,7 +37,7 @@ class RealTerrain(Case):
             with self.subTest(name):
                 source = gdal.Open(str(DATA / "formats" / name))
                 across, down = source.RasterXSize / 40, source.RasterYSize / 40
-                write_raster("under.tif", np.zeros((40, 40), np.int16), np.multiply(source.GetGeoTransform(), (1, across, down) * 2),
+                write_raster("under.tif", np.zeros((40, 40), np.int16), tuple(np.multiply(source.GetGeoTransform(), (1, across, down) * 2)),
                              source.GetProjection() or None)
                 self.call("stitch", "under.tif", "--imagery", DATA / "formats" / name, "--levels", "0,0,0", "-o", "flat.png")
                 self.assertTrue(30 < picture("flat.png").mean() < 220 and picture("flat.png").std() > 12)

@@ -29,14 +29,18 @@ static void print_precision(const Examples *examples)
 {
     Batch unseen = {.first_seed = EXAMPLES};
     parallel_for(processor_count(), EXAMPLES, measure_example, &unseen);
-    double right[CLASS_COUNT] = {0}, all = 0;
-    for (int32_t i = 0; i < EXAMPLES; i++)
-        right[class_of(i)] += classify(examples, &unseen.features[i]) == class_of(i);
+    double right[CLASS_COUNT] = {0}, said[CLASS_COUNT] = {0}, all = 0;
+    for (int32_t i = 0; i < EXAMPLES; i++) {
+        const TextureClass kind = classify(examples, &unseen.features[i]);
+        said[kind]++;
+        right[kind] += kind == class_of(i);
+    }
     for (int32_t kind = CLASS_OUTLINED; kind < CLASS_COUNT; kind++) {
-        printf("class %d %.2f\n", kind, right[kind] / EXAMPLES_PER_CLASS);
+        printf("class %d: precision %.2f, recall %.2f\n", kind, right[kind] / said[kind],
+               right[kind] / EXAMPLES_PER_CLASS);
         all += right[kind] / EXAMPLES;
     }
-    printf("all %.2f\n", all);
+    printf("all: %.2f\n", all);
 }
 
 static bool write_examples(const Examples *examples, const char *path, Error *error)
@@ -45,9 +49,9 @@ static bool write_examples(const Examples *examples, const char *path, Error *er
     if (!output_open(&output, path, error))
         return false;
     for (int32_t i = 0; i < EXAMPLES; i++) {
-        const float *f = examples->features[i];
-        fprintf(output.stream, "{%.3ff, %.3ff, %.3ff, %.3ff},\n", (double)f[0], (double)f[1],
-                (double)f[2], (double)f[3]);
+        for (int32_t f = 0; f < CLASS_FEATURES; f++)
+            fprintf(output.stream, "%s%.3ff,", f ? " " : "{", (double)examples->features[i][f]);
+        fputs("},\n", output.stream);
     }
     return output_commit(&output, error);
 }

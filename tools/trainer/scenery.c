@@ -64,10 +64,10 @@ static Colour farmland(const Setting *s, double x, double y)
     if (noise(s->seed + 1, x, y, 70) > 0.7 - 1.4 * s->town) {
         const double tone = chance_at(s->seed + 2, u / s->roof, v / s->roof),
                      hue = chance_at(s->seed + 3, u / s->roof, v / s->roof);
-        const Colour roof = hue < 0.04  ? (Colour){{142, 122, 112}}
-                            : hue < 0.1 ? (Colour){{118, 132, 148}}
-                            : hue < 0.3 ? s->crop
-                                        : (Colour){{135, 135, 137}};
+        const Colour roof = hue < 0.04   ? (Colour){{145, 122, 110}}
+                            : hue < 0.1  ? (Colour){{110, 130, 152}}
+                            : hue < 0.24 ? s->crop
+                                         : (Colour){{135, 135, 137}};
         return lit(roof,
                    (1 + s->roof_contrast * (2 * tone - 1)) * (fmod(u, s->roof) < 1.2 ? 0.65 : 1));
     }
@@ -85,7 +85,8 @@ static Colour forest(const Setting *s, double x, double y)
         blend(s->leaf, s->slope,
               s->mixture * (noise(s->seed + 7, x, y, 4) + noise(s->seed + 8, x, y, 50)));
     return lit(leaf, 1 + s->crown_contrast * noise(s->seed + 9, x, y, s->crown) +
-                         0.2 * noise(s->seed + 10, x, y, 60) + 0.12 * noise(s->seed + 11, x, y, 7));
+                         0.33 * noise(s->seed + 10, x, y, 60) +
+                         0.12 * noise(s->seed + 11, x, y, 7));
 }
 
 static Colour mountain(const Setting *s, double x, double y)
@@ -94,7 +95,12 @@ static Colour mountain(const Setting *s, double x, double y)
     for (int32_t octave = 0; octave < 6; octave++)
         light += pow(s->roughness, octave) *
                  noise(s->seed + 12 + (uint64_t)octave, x, y, ldexp(70, -octave));
-    return lit(blend(s->slope, s->leaf, s->mixture * (0.3 + 2 * noise(s->seed + 18, x, y, 60))),
+    // Pasture, wood and grey rock lie in patches.
+    const Colour grass = blend(
+        s->slope, s->leaf,
+        s->mixture * (1 + 5 * noise(s->seed + 18, x, y, 60) + 2 * noise(s->seed + 20, x, y, 6)));
+    return lit(blend(grass, (Colour){{135, 134, 132}},
+                     3 * noise(s->seed + 21, x, y, 40) + 2 * noise(s->seed + 22, x, y, 5) - 1.8),
                exp(s->relief_contrast * light));
 }
 
@@ -105,17 +111,17 @@ static Setting choose_setting(uint64_t *state)
         &s.turn,      &s.plot[0],       &s.plot[1],    &s.plot_contrast,  &s.town,
         &s.roof,      &s.roof_contrast, &s.crown,      &s.crown_contrast, &s.relief_contrast,
         &s.roughness, &s.mixture,       &s.green_plots};
-    static const double ranges[][2] = {{0, PI},    {20, 45},    {12, 30}, {0.1, 0.3}, {0.1, 0.9},
-                                       {4, 8},     {0.3, 0.65}, {1.5, 3}, {0.2, 0.6}, {0.25, 0.65},
-                                       {0.6, 0.8}, {0.2, 1},    {0, 1}};
+    static const double ranges[][2] = {
+        {0, PI},    {20, 45},    {12, 30},     {0.1, 0.3},   {0, 0.7},    {4, 8}, {0.25, 0.6},
+        {1.2, 2.4}, {0.2, 0.55}, {0.25, 0.58}, {0.72, 0.92}, {0.03, 0.3}, {0, 1}};
     for (size_t i = 0; i < COUNT_OF(values); i++)
         *values[i] = between(state, ranges[i][0], ranges[i][1]);
-    s.green_plots *= 0.7 * pow(s.green_plots, 3);
+    s.green_plots *= 0.55 * s.green_plots;
     const double haze = between(state, 0, 22), warmth = between(state, 0, 1);
-    s.soil = (Colour){{128 + 12 * warmth, 124, 120 - 14 * warmth}};
-    s.crop = (Colour){{72 + haze, 92 + haze, 68 + haze}};
-    s.leaf = (Colour){{48 + haze, 68 + 1.2 * haze, 44 + haze}};
-    s.slope = lit((Colour){{122 + 8 * warmth, 112, 96 - 16 * warmth}}, between(state, 0.6, 1.15));
+    s.soil = (Colour){{130 + 8 * warmth, 128, 123 - 12 * warmth}};
+    s.crop = (Colour){{74 + haze, 92 + haze, 70 + haze}};
+    s.leaf = (Colour){{42 + haze, 62 + 1.2 * haze, 37 + haze}};
+    s.slope = lit((Colour){{120 + 8 * warmth, 114, 102 - 14 * warmth}}, between(state, 0.6, 1.15));
     return s;
 }
 
@@ -138,18 +144,18 @@ float *scenery_make(TextureClass kind, uint64_t seed)
 {
     // How much of the picture is built on or farmed, at least and at most.
     static const double built[CLASS_COUNT][2] = {[CLASS_OUTLINED] = {0.75, 1.4},
-                                                 [CLASS_MIXED] = {0.15, 0.55},
+                                                 [CLASS_MIXED] = {0.22, 0.55},
                                                  [CLASS_SOFT] = {-1, -1},
-                                                 [CLASS_CLUTTER] = {-0.15, 0.08}};
+                                                 [CLASS_CLUTTER] = {-0.07, 0.12}};
     uint64_t state = hash_add(seed, kind);
     Setting setting = choose_setting(&state);
     const double share = between(&state, built[kind][0], built[kind][1]);
-    const bool wooded = kind == CLASS_CLUTTER || (kind != CLASS_SOFT && random_next(&state) < 0.85);
-    if (kind == CLASS_CLUTTER && random_next(&state) < 0.3) { // scree, or open woodland
+    const bool wooded = kind == CLASS_CLUTTER || (kind != CLASS_SOFT && random_next(&state) < 0.93);
+    if (kind == CLASS_CLUTTER && random_next(&state) < 0.15) { // scree, or open woodland
         setting.leaf = blend(setting.leaf, lit(setting.slope, 1.3), between(&state, 0.2, 1));
         setting.crown_contrast += 0.4;
     }
-    const double grain = between(&state, 4, 13);
+    const double grain = between(&state, 5, 12);
     float *rgb = NEW(float, 3 * AREA);
     for (int32_t y = 0; y < SCENERY_SIZE; y++) {
         for (int32_t x = 0; x < SCENERY_SIZE; x++) {
@@ -158,12 +164,11 @@ float *scenery_make(TextureClass kind, uint64_t seed)
             const Colour colour = (is_built ? farmland
                                    : wooded ? forest
                                             : mountain)(&setting, x, y);
-            // A sensor adds grain, and haze adds light that makes shadows bluer.
-            const double speck = grain * (2 * chance_at(setting.seed + 19, x, y) - 1);
+            const double speck =
+                grain * (2 * chance_at(setting.seed + 19, x, y) - 1); // the sensor's
             for (int32_t c = 0; c < 3; c++)
-                rgb[at(x, c * SCENERY_SIZE + y, SCENERY_SIZE)] =
-                    (float)(colour.rgb[c] + speck * 2 + (c - 1) * 0.12 * (90 - colour.rgb[1]));
+                rgb[at(x, c * SCENERY_SIZE + y, SCENERY_SIZE)] = (float)(colour.rgb[c] + speck);
         }
     }
-    return blurred(rgb, (float)between(&state, 0.05, 0.4));
+    return blurred(rgb, (float)between(&state, 0.1, 0.45));
 }
