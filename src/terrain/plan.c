@@ -13,7 +13,7 @@ enum { ALL_ROUND_COARSENESS = 2 };
 
 // Memory, roughly: a texture with its mips and half of the one that it fades from; heights with
 // their error pyramid; one component of a decoded block.
-enum { PATCH_BYTES = 480 << 10, RELIEF_BYTES = 400 << 10, BLOCK_BYTES = 96 << 10 };
+enum { PATCH_BYTES = 480 << 10, RELIEF_BYTES = 400 << 10, BLOCK_BYTES = 64 << 10 };
 
 typedef struct {
     const Catalogue *catalogue;

@@ -20,9 +20,7 @@ static void run_task(Job *job, int32_t worker)
     } else {
         const Sight *sight = &scene->recipe.sight;
         shape_triangulate(&scene->shape, sight);
-        // In flight another scene always follows, and the fade's last frame serves until it does.
-        if (!scene->fades_from || !sight->moving)
-            scene->still = surface_make(&scene->shape, &scene->shape, &sight->now);
+        scene->still = surface_make(&scene->shape, &scene->shape, &sight->now);
         if (scene->fades_from)
             scene->fading = surface_make(&scene->fades_from->shape, &scene->shape, &sight->now);
     }
@@ -225,10 +223,7 @@ static void release_surface(Surface *surface, const Gpu *gpu)
 
 void scene_drop_fade(Scene *scene, const Gpu *gpu)
 {
-    if (scene->still.buffers)
-        release_surface(&scene->fading, gpu);
-    for (size_t i = 0; i < scene->fading.parts.count; i++)
-        scene->fading.parts.items[i].from = scene->fading.parts.items[i].to;
+    release_surface(&scene->fading, gpu);
     scene->fades_from = NULL;
 }
 

@@ -21,7 +21,7 @@ typedef struct Scene Scene;
 struct Scene {
     Recipe recipe; // its nodes and blocks are let go once the scene is made
     Shape shape;
-    Surface still, fading; // either may be empty
+    Surface still, fading; // the second only while it fades in
     size_t bytes;
     // If the ground was as fine as planned: the vista then, less its viewpoints, and the areas of
     // the patches that it could not see.

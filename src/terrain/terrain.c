@@ -6,9 +6,13 @@
 // In flight, planning more often than this would only repeat itself.
 #define PLAN_INTERVAL_S 0.05
 // While a still view loads, scenes come no faster than this: each fade takes time from decoding.
-#define GATHER_S 0.5
-// From planning a node to its having faded in.
-#define LEAD_S 0.6
+#define GATHER_S 0.6
+// A scene made in flight is for this much of the way ahead. Each new one repaints patches and costs
+// a fade, so it is kept until the camera is about to leave that stretch, or it falls behind the
+// plan.
+#define LEAD_S 0.9
+#define NOTICE_S 0.2
+#define MOST_BEHIND 0.06
 
 enum { DEFAULT_MEMORY_BYTES = 100 << 20, DEFAULT_PIXELS = 1280 * 720 };
 
@@ -81,21 +85,29 @@ static size_t budget_bytes(const Terrain *terrain)
     return (size_t)(DEFAULT_MEMORY_BYTES * clamp(pixels / DEFAULT_PIXELS, 1, 20));
 }
 
-static uint64_t hash_sight(const Camera *camera, const Look *look, bool moving)
+static uint64_t hash_look(const Look *look, Lens lens)
 {
-    const Pose *p = &camera->pose;
     const double values[] = {
-        p->place.lat_deg,      p->place.lon_deg,    p->altitude_m,       p->heading_deg,
-        p->pitch_deg,          camera->lens.width,  camera->lens.height, camera->lens.fov_deg,
-        look->tolerance,       look->exaggeration,  look->sun_deg[0],    look->sun_deg[1],
-        look->unlit,           look->show_levels,   look->occlusion,     look->force_levels,
-        look->levels[0],       look->levels[1],     look->levels[2],     moving,
-        look->shadows,         look->show_classes,  look->by_importance, look->magnifier,
-        look->focus.x,         look->focus.y,       look->focus.sigma_x, look->focus.sigma_y,
-        look->focus.angle_deg, look->strict_heights};
+        lens.width,         lens.height,         lens.fov_deg,         look->tolerance,
+        look->exaggeration, look->sun_deg[0],    look->sun_deg[1],     look->unlit,
+        look->show_levels,  look->occlusion,     look->force_levels,   look->levels[0],
+        look->levels[1],    look->levels[2],     look->strict_heights, look->shadows,
+        look->show_classes, look->by_importance, look->magnifier,      look->focus.x,
+        look->focus.y,      look->focus.sigma_x, look->focus.sigma_y,  look->focus.angle_deg};
     uint64_t hash =
         hash_add(stitching_hash(&look->stitching),
                  bytes_checksum(0, (const uint8_t *)&look->resolutions, sizeof look->resolutions));
+    for (size_t i = 0; i < COUNT_OF(values); i++)
+        hash = hash_add_real(hash, values[i]);
+    return hash;
+}
+
+static uint64_t hash_sight(const Camera *camera, const Look *look, bool moving)
+{
+    const Pose *p = &camera->pose;
+    const double values[] = {p->place.lat_deg, p->place.lon_deg, p->altitude_m,
+                             p->heading_deg,   p->pitch_deg,     moving};
+    uint64_t hash = hash_look(look, camera->lens);
     for (size_t i = 0; i < COUNT_OF(values); i++)
         hash = hash_add_real(hash, values[i]);
     return hash;
@@ -140,6 +152,28 @@ static bool is_as_planned(const Terrain *terrain, const Map *ground_nodes)
            !focus_is_set(&plan->focus);
 }
 
+// How much longer the way from a to b is by going through `via`.
+static double detour(Vec3 a, Vec3 via, Vec3 b)
+{
+    return vec3_distance(a, via) + vec3_distance(via, b) - vec3_distance(a, b);
+}
+
+static bool scene_still_serves(const Terrain *terrain, double now_s)
+{
+    const Sight *sight = &terrain->sight,
+                *made = terrain->shown ? &terrain->shown->recipe.sight : NULL;
+    if (!made || !made->moving || !sight->moving || now_s > terrain->begun_s + LEAD_S ||
+        terrain->frame.behind > MOST_BEHIND ||
+        hash_look(&sight->look, sight->now.lens) != hash_look(&made->look, made->now.lens))
+        return false;
+    const double reach_m = terrain->plan.windows.focus_distance_m;
+    const Camera soon = camera_make(motion_predict(&terrain->motion, NOTICE_S, reach_m),
+                                    sight->now.lens, sight->look.exaggeration);
+    return detour(made->now.forward, soon.forward, made->ahead.forward) <
+               radians(sight_margin_deg(made)) &&
+           detour(made->now.eye, soon.eye, made->ahead.eye) < 0.05 * reach_m;
+}
+
 static void begin_scene(Terrain *terrain, double now_s)
 {
     // It is timed to be ready as the present fade ends, and so to be as fresh as it can.
@@ -147,9 +181,9 @@ static void begin_scene(Terrain *terrain, double now_s)
     const bool gathering =
         !terrain->loaded &&
         (terrain->options.settled_only ||
-         (terrain->shown && !terrain->sight.moving && now_s < terrain->begun_s + GATHER_S));
+         (terrain->shown && !terrain->sight.moving && now_s < terrain->shown_s + GATHER_S));
     terrain->up_to_date = false;
-    if (terrain->coming || early || gathering)
+    if (terrain->coming || early || gathering || scene_still_serves(terrain, now_s))
         return;
     Recipe recipe = {.pack = terrain->pack,
                      .kernels = terrain->crew.kernels,
@@ -264,7 +298,7 @@ const Frame *terrain_update(Terrain *terrain, const Camera *camera, const Look *
     const bool planned = replan(terrain, camera, look, now_s);
     terrain->loaded = store_load(terrain->store, &terrain->plan) && !terrain->vista->stale;
     const size_t budget = budget_bytes(terrain),
-                 on_screen = terrain->shown ? terrain->shown->bytes * 5 / 4 : 0;
+                 on_screen = terrain->shown ? terrain->shown->bytes * 7 / 4 : 0;
     store_trim(terrain->store, budget - min_size(budget, on_screen));
     crew_charge(&terrain->crew, STAGE_PLAN, start_s);
 
@@ -273,8 +307,7 @@ const Frame *terrain_update(Terrain *terrain, const Camera *camera, const Look *
     crew_charge(&terrain->crew, STAGE_UPLOAD, start_s);
 
     start_s = clock_now_s();
-    if (gpu)
-        begin_scene(terrain, now_s);
+    begin_scene(terrain, now_s);
     if (terrain->shown)
         list_parts(terrain, camera, now_s);
     else

@@ -33,50 +33,58 @@ int32_t pyramid_levels_needed(int32_t width, int32_t height)
     return levels;
 }
 
-static bool fits_narrow(const IntPlane *planes, int32_t components)
+static int32_t coefficient_size(IntPlane band)
 {
-    uint32_t spread = 0;
-    for (int32_t c = 0; c < components; c++)
-        for (int32_t y = 0; y < planes[c].height; y++)
-            for (int32_t x = 0; x < planes[c].width; x++)
-                spread |= (uint32_t)planes[c].samples[at(x, y, planes[c].stride)] + 0x8000U;
-    return spread <= UINT16_MAX;
-}
-
-static ptrdiff_t row_start(const Block *block, int32_t component, int32_t band, int32_t y)
-{
-    return at(0, (component * block->bands + band) * block->height + y, block->width);
-}
-
-static void store_row(Block *block, ptrdiff_t start, const int32_t *row, int32_t count)
-{
-    if (!block->narrow) {
-        memcpy((int32_t *)block->coefficients + start, row, (size_t)count * sizeof *row);
-        return;
+    uint32_t any = 0, spread = 0;
+    for (int32_t y = 0; y < band.height; y++) {
+        for (int32_t x = 0; x < band.width; x++) {
+            const int32_t value = band.samples[at(x, y, band.stride)];
+            any |= (uint32_t)value;
+            spread |= (uint32_t)(value < 0 ? ~value : value);
+        }
     }
-    int16_t *out = (int16_t *)block->coefficients + start;
-    for (int32_t x = 0; x < count; x++)
-        out[x] = (int16_t)row[x];
+    return !any ? 0 : spread <= INT8_MAX ? 1 : spread <= INT16_MAX ? 2 : 4;
+}
+
+static void store_row(void *out, int32_t size, const int32_t *row, int32_t count)
+{
+    for (int32_t x = 0; size == 1 && x < count; x++)
+        ((int8_t *)out)[x] = (int8_t)row[x];
+    for (int32_t x = 0; size == 2 && x < count; x++)
+        ((int16_t *)out)[x] = (int16_t)row[x];
+    if (size == 4)
+        memcpy(out, row, (size_t)count * sizeof *row);
 }
 
 Block *block_create(const IntPlane *planes, int32_t components, bool root)
 {
     const IntPlane shape = root ? planes[0] : lifting_band(planes[0], BAND_LL);
+    const ptrdiff_t area =
+        at(3, shape.height, shape.width) / 4 * 4; // so that every plane is aligned
     Block header = {.width = shape.width,
                     .height = shape.height,
                     .bands = root ? 1 : 3,
-                    .narrow = fits_narrow(planes, components)};
-    header.bytes =
-        sizeof header + (size_t)row_start(&header, components, 0, 0) * (header.narrow ? 2 : 4);
+                    .bytes = sizeof header};
+    IntPlane bands[3][3];
+    for (int32_t c = 0; c < components; c++) {
+        for (int32_t b = 0; b < header.bands; b++) {
+            bands[c][b] = root ? planes[c] : lifting_band(planes[c], (Band)(BAND_HL + b));
+            header.planes[c][b].size = coefficient_size(bands[c][b]);
+            header.bytes += (size_t)(area * header.planes[c][b].size);
+        }
+    }
     Block *block = memory_zeroed(1, header.bytes);
     *block = header;
-    block->coefficients = block + 1;
+    uint8_t *next = (uint8_t *)(block + 1);
     for (int32_t c = 0; c < components; c++) {
-        for (int32_t b = 0; b < block->bands; b++) {
-            const IntPlane band = root ? planes[c] : lifting_band(planes[c], (Band)(BAND_HL + b));
+        for (int32_t b = 0; b < header.bands; b++) {
+            const IntPlane band = bands[c][b];
+            const int32_t size = header.planes[c][b].size;
             for (int32_t y = 0; y < band.height; y++)
-                store_row(block, row_start(block, c, b, y), band.samples + at(0, y, band.stride),
-                          band.width);
+                store_row(next + size * at(0, y, header.width), size,
+                          band.samples + at(0, y, band.stride), band.width);
+            block->planes[c][b].coefficients = next;
+            next += area * size;
         }
     }
     return block;
@@ -85,9 +93,16 @@ Block *block_create(const IntPlane *planes, int32_t components, bool root)
 void block_weigh(const Kernels *kernels, const Block *block, int32_t component, int32_t band,
                  int32_t x, int32_t y, const float *weights, size_t count, float *out)
 {
-    const ptrdiff_t start = row_start(block, component, band, y) + x;
-    if (block->narrow)
-        kernels->weigh_narrow(out, (const int16_t *)block->coefficients + start, weights, count);
+    const int32_t size = block->planes[component][band].size;
+    const void *first = (const uint8_t *)block->planes[component][band].coefficients +
+                        size * at(x, y, block->width);
+    int16_t widened[BLOCK_SIZE];
+    for (size_t i = 0; size == 1 && i < count; i++)
+        widened[i] = (int16_t)((const int8_t *)first)[i];
+    if (size == 0)
+        memset(out, 0, count * sizeof *out);
+    else if (size == 4)
+        kernels->weigh_wide(out, first, weights, count);
     else
-        kernels->weigh_wide(out, (const int32_t *)block->coefficients + start, weights, count);
+        kernels->weigh_narrow(out, size == 1 ? widened : first, weights, count);
 }

@@ -24,9 +24,12 @@ typedef struct {
 typedef struct {
     int32_t width, height; // of each band; a shorter high band is padded with zeros
     int32_t bands;         // 3, or 1 in the root
-    bool narrow;           // int16_t rather than int32_t
     size_t bytes;
-    void *coefficients; // by component, band, row
+    // By component and band. Each takes 0, 1, 2 or 4 bytes a coefficient: the fewest that hold it.
+    struct {
+        const void *coefficients;
+        int32_t size;
+    } planes[3][3];
 } Block;
 
 // All the samples of a level. Negative levels are interpolated, finer than the data.
