@@ -151,12 +151,13 @@ static double urgency_in(const Planner *planner, Candidate *candidate, int32_t v
         if (!box_in_view(box, frustum, margin_m))
             continue;
         // A texel seen at a slant covers fewer pixels; the square root gives the side of that area.
-        // At a grazing angle the mips take over sooner than that.
+        // At a grazing angle the mips take over sooner than that, and finer texels would never be
+        // fetched.
         const double facing = box_facing(box, frustum->eye),
                      distance_m = box_distance_m(box, frustum->eye);
         const double seen_m =
             want->tree == TREE_SKIN
-                ? spacing_m * fmin(sqrt(facing), 2.5 * facing)
+                ? spacing_m * fmin(sqrt(facing), 1.6 * facing)
                 : fmin(candidate->error_m / HEIGHT_ERROR_SHARE, spacing_m / CLOSEST_HEIGHTS) *
                       magnifier_gain(&planner->plan.focus, r.x + r.width / 2.0,
                                      r.y + r.height / 2.0, r.width / 2.0);
