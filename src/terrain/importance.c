@@ -3,9 +3,9 @@
 // The paper's beta. With it, a block a tenth of whose edges are sharp weighs the same as one whose
 // colours spread over 28 levels of 255.
 #define EDGE_WEIGHT 0.1
-// Such a block is most important while its texels cover a quarter of a pixel each. Every halving of
+// Such a block is most important while its texels cover two pixels each. Every halving of
 // V is then a level.
-#define MOST_IMPORTANT 0.0025
+#define MOST_IMPORTANT 0.02
 
 double importance_value(Appearance appearance, double texel_pixels, double facing)
 {

@@ -185,6 +185,18 @@ static bool pattern_wants(const Planner *planner, Tree tree, Node node, Rect sam
     return wanted;
 }
 
+static bool is_kept_all_round(const Planner *planner, Candidate *candidate, const Window *window)
+{
+    const Want *want = &candidate->want;
+    if (want->node.level <
+        window->levels[LEVEL_L] + ALL_ROUND_COARSENESS + (want->tree == TREE_GROUND ? 2 : 0))
+        return false;
+    for (int32_t piece = 0; piece < candidate->pieces.count; piece++)
+        if (may_be_seen(planner, candidate, piece))
+            return true;
+    return false;
+}
+
 static void consider(Planner *planner, Tree tree, Node node)
 {
     const Sight *sight = planner->sight;
@@ -218,8 +230,7 @@ static void consider(Planner *planner, Tree tree, Node node)
     const double enough = sight->look.force_levels ? 0 : 1;
     want.due = now > enough;
     if (want.urgency <= enough * (want.held ? HYSTERESIS : 1)) {
-        if (node.level <
-            window->levels[LEVEL_L] + ALL_ROUND_COARSENESS + (tree == TREE_GROUND ? 2 : 0))
+        if (!is_kept_all_round(planner, &candidate, window))
             return;
         want.urgency = 1;
     }

@@ -209,7 +209,11 @@ static Planes invert(const Stitcher *stitcher, int32_t level, Rect samples, cons
                  .support = stitch_support(samples)},
          twin = step;
     const Rect coarse_rect = band_extent(&step, BAND_LL);
-    const Planes coarse = invert(stitcher, level + 1, coarse_rect, tile, false);
+    // The pyramid is one transform, not one for each tile. Cutting it at levels that every tile has
+    // would add blotches that the papers' tiles do not have.
+    const TilePattern *pattern = stitcher->weighting.pattern;
+    const Rect *coarse_tile = pattern && level + 1 < pattern->levels[2] ? tile : NULL;
+    const Planes coarse = invert(stitcher, level + 1, coarse_rect, coarse_tile, false);
     allocate_planes(&step);
     const WeightSpread spread =
         weights_fill(&stitcher->weighting, level, step.support, step.weights);
