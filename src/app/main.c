@@ -6,6 +6,7 @@
 #include "app/commands.h"
 #include "app/packer.h"
 #include "base/files.h"
+#include "base/jobs.h"
 
 static const Command pack_command = {"pack", "DEM... [--imagery FILE...] -o DIR",
                                      "Turns rasters into a pack.", "", packer_become};
@@ -50,8 +51,9 @@ int main(int count, char **arguments)
 {
     // Workers allocate and free planes of up to a megabyte all the time. Mapping each one afresh
     // costs more in page faults than the work done on it.
-    mallopt(M_MMAP_THRESHOLD, 4 << 20);
+    mallopt(M_MMAP_THRESHOLD, 1100 << 10);
     mallopt(M_TRIM_THRESHOLD, 8 << 20);
+    mallopt(M_ARENA_MAX, 1 + processor_count() / 4); // each one keeps gaps of its own
     signal(SIGXFSZ, SIG_IGN); // a file size limit then fails like a full disk
     Error error = {STATUS_FAILED, "cannot write to standard output"};
     bool ok = dispatch(arguments + (count > 0), &error);

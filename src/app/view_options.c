@@ -54,7 +54,7 @@ static const Option view_table[] = {
      "multiplies heights, and the camera's altitude with them (1)", 0.01, 1000},
     {"--sun", OPTION_REAL, FIELD(sun_deg), "AZIMUTH,ELEVATION", "degrees", -360, 360},
     {"--memory", OPTION_REAL, FIELD(memory_mb), "MB",
-     "for decoded blocks and patches (100, more for large pictures)", 1, 1e6},
+     "for decoded blocks and patches (88, more for large pictures)", 1, 1e6},
     {"--threads", OPTION_WHOLE, FIELD(threads), "N", "workers (one for each core)", 1, 256},
     {"--simd", OPTION_CHOICE, FIELD(simd), "auto|off", "vector kernels (auto)", 0, 0},
     {0},

@@ -10,6 +10,7 @@ typedef struct {
     const Kernels *kernels;
     Sight sight;
     Windows windows;
+    double mesh_slack;     // multiplies the mesh's error bound
     Catalogue catalogue;   // not for workers
     Map nodes[TREE_COUNT]; // those that are wanted and have arrived
     Map blocks;            // theirs, by block_key

@@ -141,7 +141,7 @@ Quadtree refine_for_sight(const Shape *shape, const Sight *sight)
         .focus = sight->look.focus,
         .eye = vec3_scale(vec3_add(cameras[0]->eye, cameras[1]->eye), 0.5),
         .axes = {camera->right, vec3_cross(camera->axes.up, camera->right), camera->axes.up},
-        .bound_slope = acuity_slope(camera->lens, sight->look.tolerance) /
+        .bound_slope = acuity_slope(camera->lens, sight->look.tolerance) * shape->slack /
                        look_strictness(&sight->look) *
                        (shape->manifest->layers[LAYER_IMAGERY].present ? PHOTO_LIMIT : TINT_LIMIT),
         .sway_m = 0.1 * vec3_distance(cameras[0]->eye, cameras[1]->eye)};

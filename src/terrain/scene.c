@@ -129,12 +129,13 @@ Scene *scene_begin(const Recipe *recipe, const Plan *plan, Crew *crew, Store *st
 {
     const Manifest *manifest = &recipe->pack->manifest;
     Scene *scene = NEW(Scene, 1);
-    *scene =
-        (Scene){.recipe = *recipe,
-                .shape = {.manifest = manifest, .exaggeration = recipe->sight.look.exaggeration},
-                .crew = crew,
-                .store = store,
-                .fades_from = fade ? previous : NULL};
+    *scene = (Scene){.recipe = *recipe,
+                     .shape = {.manifest = manifest,
+                               .exaggeration = recipe->sight.look.exaggeration,
+                               .slack = recipe->mesh_slack},
+                     .crew = crew,
+                     .store = store,
+                     .fades_from = fade ? previous : NULL};
     pin_blocks(scene, plan);
     for (int32_t tree = 0; tree < TREE_COUNT; tree++) {
         Leaves leaves = {0};
@@ -221,6 +222,13 @@ static void release_surface(Surface *surface, const Gpu *gpu)
     *surface = (Surface){0};
 }
 
+void scene_retire(Scene *scene, const Gpu *gpu)
+{
+    release_surface(&scene->still, gpu);
+    release_surface(&scene->fading, gpu);
+    shape_free_triangles(&scene->shape);
+}
+
 void scene_drop_fade(Scene *scene, const Gpu *gpu)
 {
     release_surface(&scene->fading, gpu);
@@ -232,8 +240,7 @@ void scene_destroy(Scene *scene, const Gpu *gpu)
     if (!scene)
         return;
     release_recipe(scene);
-    release_surface(&scene->still, gpu);
-    release_surface(&scene->fading, gpu);
+    scene_retire(scene, gpu);
     size_t cursor = 0;
     for (const MapValue *value; (value = map_next(&scene->shape.reliefs, &cursor));)
         if (--((Relief *)value->pointer)->users == 0)
@@ -251,7 +258,6 @@ void scene_destroy(Scene *scene, const Gpu *gpu)
     map_free(&scene->hidden);
     map_free(&scene->shape.reliefs);
     map_free(&scene->shape.patches);
-    shape_free_triangles(&scene->shape);
     free(scene->pinned.items);
     free(scene->painted.items);
     free(scene);

@@ -53,6 +53,8 @@ bool scene_hides_for(const Scene *scene, const Camera *camera);
 // scene is ready to show.
 bool scene_advance(Scene *scene, const Gpu *gpu, double deadline_s);
 bool scene_has_uploads(const Scene *scene);
+// Once the next scene has taken its place. It keeps only the textures and heights to fade from.
+void scene_retire(Scene *scene, const Gpu *gpu);
 // Once its fade has ended.
 void scene_drop_fade(Scene *scene, const Gpu *gpu);
 // No job of the scene's may be running. NULL is allowed.

@@ -71,6 +71,10 @@ void shape_free_triangles(Shape *shape)
     free(shape->points.items);
     free(shape->triangles.items);
     free(shape->firsts);
+    *shape = (Shape){.manifest = shape->manifest,
+                     .exaggeration = shape->exaggeration,
+                     .reliefs = shape->reliefs,
+                     .patches = shape->patches};
 }
 
 double shape_height_m(const Shape *shape, GridPoint point)

@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     const Manifest *manifest;
     double exaggeration;
+    double slack;         // multiplies the error bound
     Map reliefs, patches; // by node_key of their areas
     Quadtree tree;        // no cell spans two reliefs or two patches
     LIST(GroundPoint) points;

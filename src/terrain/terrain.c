@@ -14,7 +14,7 @@
 #define NOTICE_S 0.2
 #define MOST_BEHIND 0.06
 
-enum { DEFAULT_MEMORY_BYTES = 100 << 20, DEFAULT_PIXELS = 1280 * 720 };
+enum { DEFAULT_MEMORY_BYTES = 88 << 20, DEFAULT_PIXELS = 1280 * 720, BUDGET_PER_CELL = 2200 };
 
 struct Terrain {
     const Pack *pack;
@@ -34,8 +34,8 @@ struct Terrain {
 
     Scene *leaving, *shown, *coming;
     uint64_t newest_hash; // of the newest scene's nodes and sight
-    double shown_s, begun_s, build_s;
-    bool coming_is_ready, up_to_date;
+    double shown_s, begun_s;
+    bool up_to_date;
     Frame frame;
 };
 
@@ -174,22 +174,34 @@ static bool scene_still_serves(const Terrain *terrain, double now_s)
            detour(made->now.eye, soon.eye, made->ahead.eye) < 0.05 * reach_m;
 }
 
+// In flight the mesh is held to the budget too: a rough horizon can ask for more triangles than
+// fit, or than workers can make in time. The last scene tells by how much to widen the bound.
+static double choose_mesh_slack(const Terrain *terrain)
+{
+    if (!terrain->sight.moving || !terrain->shown)
+        return 1;
+    const double most = fmax((double)budget_bytes(terrain) / BUDGET_PER_CELL, 4000);
+    return fmax(terrain->shown->shape.slack *
+                    pow((double)terrain->shown->shape.tree.cells.count / most, 0.6),
+                1);
+}
+
 static void begin_scene(Terrain *terrain, double now_s)
 {
-    // It is timed to be ready as the present fade ends, and so to be as fresh as it can.
-    const bool early = terrain->leaving && now_s + terrain->build_s < terrain->shown_s + FADE_S;
     const bool gathering =
         !terrain->loaded &&
         (terrain->options.settled_only ||
          (terrain->shown && !terrain->sight.moving && now_s < terrain->shown_s + GATHER_S));
     terrain->up_to_date = false;
-    if (terrain->coming || early || gathering || scene_still_serves(terrain, now_s))
+    // It waits for the fade to end, so that there are never three scenes in memory.
+    if (terrain->coming || terrain->leaving || gathering || scene_still_serves(terrain, now_s))
         return;
     Recipe recipe = {.pack = terrain->pack,
                      .kernels = terrain->crew.kernels,
                      .sight = terrain->sight,
                      .windows = terrain->plan.windows,
-                     .catalogue = terrain->catalogue};
+                     .catalogue = terrain->catalogue,
+                     .mesh_slack = choose_mesh_slack(terrain)};
     recipe.sight.look.focus = terrain->plan.focus;
     uint64_t hash =
         scene_choose_nodes(terrain->store, &terrain->plan, &terrain->pack->manifest, recipe.nodes) +
@@ -206,8 +218,8 @@ static void begin_scene(Terrain *terrain, double now_s)
     }
     terrain->coming = scene_begin(&recipe, &terrain->plan, &terrain->crew, terrain->store,
                                   terrain->shown, !terrain->options.settled_only);
-    terrain->coming_is_ready = false;
-    if (is_as_planned(terrain, &recipe.nodes[TREE_GROUND]))
+
+    if (recipe.mesh_slack == 1 && is_as_planned(terrain, &recipe.nodes[TREE_GROUND]))
         scene_note_hidden(terrain->coming, terrain->vista);
     terrain->newest_hash = hash;
     terrain->begun_s = now_s;
@@ -222,17 +234,12 @@ static bool advance_scenes(Terrain *terrain, const Gpu *gpu, double now_s)
         scene_destroy(terrain->leaving, gpu);
         terrain->leaving = NULL;
     }
-    if (terrain->coming && !terrain->coming_is_ready) {
-        const double budget_s =
-            terrain->shown && !terrain->options.settled_only ? UPLOAD_BUDGET_S : INFINITY;
-        if ((terrain->coming_is_ready =
-                 scene_advance(terrain->coming, gpu, clock_now_s() + budget_s)))
-            terrain->build_s = now_s - terrain->begun_s;
-    }
-    if (!terrain->coming || !terrain->coming_is_ready || terrain->leaving)
+    const double budget_s =
+        terrain->shown && !terrain->options.settled_only ? UPLOAD_BUDGET_S : INFINITY;
+    if (!terrain->coming || !scene_advance(terrain->coming, gpu, clock_now_s() + budget_s))
         return was_fading;
     if (terrain->coming->fades_from)
-        terrain->leaving = terrain->shown;
+        scene_retire(terrain->leaving = terrain->shown, gpu);
     else
         scene_destroy(terrain->shown, gpu);
     terrain->shown = terrain->coming;
