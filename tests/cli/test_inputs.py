@@ -164,6 +164,11 @@ class Heights(Case):
                 self.same(self.heights(name, "--crs", UTM), values, 1e-3)
                 self.same(self.report("info", name, "--crs", UTM, "--at-xy", "500015.5,5000055")["height_m"], values[0, 1], 1e-3)
 
+    def test_a_damaged_first_row_is_not_taken_for_a_title(self):
+        for cell in ("n/a", "", "#DIV/0!", "about 0", "NaN"):
+            Path("bad.xyz").write_text(f"x,y,z\n{cell},0,1\n10,0,2\n0,10,3\n10,10,4\n")
+            self.refuses(("info", "bad.xyz"), "line 2")
+
 
 class Imagery(Case):
     @classmethod

@@ -1,6 +1,5 @@
 #include "packer/text_table.h"
 
-#include <ctype.h>
 #include <stdio.h>
 #include <strings.h>
 
@@ -228,6 +227,16 @@ static bool grid_points(const Numbers *points, TextGrid *grid, Error *error)
     return true;
 }
 
+// Lines before the first point are passed over as titles, unless they are mostly numbers.
+static bool seems_damaged_row(const Fields *fields)
+{
+    size_t numbers = 0;
+    double ignored;
+    for (size_t i = 0; i < fields->count; i++)
+        numbers += read_number(fields->items[i], &ignored);
+    return 2 * numbers >= fields->count && numbers >= 2;
+}
+
 bool xyz_parse(char *text, TextGrid *grid, Error *error)
 {
     *grid = (TextGrid){0};
@@ -255,10 +264,8 @@ bool xyz_parse(char *text, TextGrid *grid, Error *error)
                       number, fields.count);
             for (size_t axis = 0; axis < 3; axis++)
                 LIST_PUSH(points, point[axis]);
-        } else if (fields.count && fields.items[0][0] != '#' &&
-                   (points.count || isdigit((unsigned char)fields.items[fields.count - 1][0]) +
-                                            isdigit((unsigned char)fields.items[0][0]) ==
-                                        2)) {
+        } else if (seems_damaged_row(&fields) ||
+                   (points.count && fields.count && fields.items[0][0] != '#')) {
             ok = FAIL(error, "line %d is not three numbers: x, y and z", number);
         }
     }
