@@ -292,7 +292,8 @@ static bool fetch(Http *http, const Request *request, Bytes *body, Error *error)
         return FAIL(error, "libcurl does not start");
     const double start_s = clock_now_s();
     uint64_t jitter = request->range.offset;
-    Outcome outcome = attempt(&transfer, request, error);
+    Error last = {0}; // an attempt that a later one makes good leaves no error behind
+    Outcome outcome = attempt(&transfer, request, &last);
     for (int32_t retry = 0; outcome == OUTCOME_RETRY && retry < ATTEMPTS - 1 &&
                             clock_now_s() < start_s + PATIENCE_S && !http->source.abandoned;
          retry++) {
@@ -302,9 +303,11 @@ static bool fetch(Http *http, const Request *request, Bytes *body, Error *error)
         for (const double until_s = clock_now_s() + wait_s;
              clock_now_s() < until_s && !http->source.abandoned;)
             clock_sleep_s(0.02);
-        outcome = attempt(&transfer, request, error);
+        outcome = attempt(&transfer, request, &last);
     }
-    note_outcome(&transfer, outcome, clock_now_s() - start_s, error);
+    note_outcome(&transfer, outcome, clock_now_s() - start_s, &last);
+    if (outcome != OUTCOME_DONE)
+        *error = last;
     *body = transfer.body;
     return outcome == OUTCOME_DONE;
 }
