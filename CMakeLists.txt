@@ -57,6 +57,8 @@ add_tier(src/terrain pack mesh)
 add_tier(src/render terrain glad PkgConfig::egl PkgConfig::cglm PkgConfig::stb)
 add_tier(src/app render packing PkgConfig::glfw PkgConfig::stb)
 add_program(terrawave src/app)
+# stb's JPEG writer shifts bits out of a signed integer.
+set_source_files_properties(src/app/image.c PROPERTIES COMPILE_OPTIONS -fwrapv)
 
 add_tier(tools/trainer appearance)
 add_program(terrawave-train tools/trainer)

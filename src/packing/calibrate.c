@@ -59,7 +59,7 @@ static void take_sample(void *context, int32_t index, int32_t worker)
     sample->rgb = NEW_ZEROED(uint8_t, 3 * area);
     for (size_t i = 0; ok && i < 3 * area; i++)
         sample->rgb[i] = (uint8_t)(isnan(planes[i / 3])
-                                       ? sample->rgb[i < 3 ? i : i - 3]
+                                       ? (float)sample->rgb[i < 3 ? i : i - 3]
                                        : clamp_f32(planes[i % 3 * area + i / 3] + 0.5f, 0, 255));
     free(planes);
     Bytes jpeg = {0};

@@ -123,10 +123,12 @@ static void a_peak_that_is_approached_rises_gradually(void **state)
     fake_gpu_init(&fake);
     const Look look = plain_look();
     double now_s = 0, first_m = 0, last_m = 0, largest_m = 0;
-    for (int32_t i = 0; i < 900; i++) {
-        const Camera camera =
-            camera_make(pose_over(pack, 333, 277 + 20 + 12000 * pow(0.99, i), 900, 0, 0),
-                        (Lens){64, 48, 60}, 1);
+    bool settled = false;
+    for (int32_t i = 0; i < 900 || !settled; i++) { // slow workers finish after the approach
+
+        const Camera camera = camera_make(
+            pose_over(pack, 333, 277 + 20 + 12000 * pow(0.99, min_i32(i, 899)), 900, 0, 0),
+            (Lens){64, 48, 60}, 1);
         const Frame *frame =
             i ? terrain_update(terrain, &camera, &look, &fake.gpu, now_s += 1.0 / 60)
               : settle(terrain, &camera, &look, &fake.gpu, &now_s);
@@ -134,6 +136,7 @@ static void a_peak_that_is_approached_rises_gradually(void **state)
         first_m = i ? first_m : height_m;
         largest_m = i ? fmax(largest_m, fabs(height_m - last_m)) : 0;
         last_m = height_m;
+        settled = frame->settled;
         clock_sleep_s(0.001);
     }
     assert_at_most(first_m, 500);
