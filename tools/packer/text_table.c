@@ -227,9 +227,13 @@ static bool grid_points(const Numbers *points, TextGrid *grid, Error *error)
     return true;
 }
 
-// Lines before the first point are passed over as titles, unless they are mostly numbers.
-static bool seems_damaged_row(const Fields *fields)
+// Lines before the first point are passed over as titles, unless they are mostly numbers, or
+// follow the header and have a digit in their last field.
+static bool seems_damaged_row(const Fields *fields, bool after_header)
 {
+    if (after_header && fields->count && fields->items[0][0] != '#' &&
+        strpbrk(fields->items[fields->count - 1], "0123456789"))
+        return true;
     size_t numbers = 0;
     double ignored;
     for (size_t i = 0; i < fields->count; i++)
@@ -244,12 +248,13 @@ bool xyz_parse(char *text, TextGrid *grid, Error *error)
     Numbers points = {0};
     size_t columns[3] = {0, 1, 2}, width = 3;
     int32_t number = 0;
-    bool ok = true;
+    bool ok = true, has_header = false;
     for (char *line; ok && (line = text_next_line(&text));) {
         number++;
         split(line, &fields);
         if (points.count == 0 && read_xyz_header(&fields, columns)) {
             width = fields.count;
+            has_header = true;
             continue;
         }
         double point[3] = {0};
@@ -264,7 +269,7 @@ bool xyz_parse(char *text, TextGrid *grid, Error *error)
                       number, fields.count);
             for (size_t axis = 0; axis < 3; axis++)
                 LIST_PUSH(points, point[axis]);
-        } else if (seems_damaged_row(&fields) ||
+        } else if (seems_damaged_row(&fields, has_header) ||
                    (points.count && fields.count && fields.items[0][0] != '#')) {
             ok = FAIL(error, "line %d is not three numbers: x, y and z", number);
         }
