@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #include "app/cache.h"
-
 #include "base/files.h"
 #include "packing/sources.h"
 

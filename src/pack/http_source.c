@@ -71,7 +71,7 @@ static size_t receive(char *data, size_t size, size_t count, void *context)
     return kept;
 }
 
-// libcurl's own check of low speed averages over earlier transfers, and so notices a stall late.
+// Ends a transfer that is abandoned, or has been silent too long, while connecting or after.
 static int check_patience(void *context, curl_off_t a, curl_off_t b, curl_off_t c, curl_off_t d)
 {
     (void)a, (void)b, (void)c, (void)d;

@@ -35,7 +35,7 @@ struct Terrain {
     Scene *leaving, *shown, *coming;
     uint64_t newest_hash; // of the newest scene's nodes and sight
     double shown_s, begun_s;
-    bool up_to_date;
+    bool up_to_date; // the scene shown is the plan's, and has faded in
     Frame frame;
 };
 
@@ -321,7 +321,7 @@ const Frame *terrain_update(Terrain *terrain, const Camera *camera, const Look *
         terrain->frame.exaggeration = look->exaggeration;
     terrain->frame.planned = !terrain->vista->stale;
     terrain->frame.settled = planned && terrain->loaded && !store_knows_more(terrain->store) &&
-                             terrain->up_to_date && !terrain->leaving && !terrain->motion.moving;
+                             terrain->up_to_date && !terrain->motion.moving;
     crew_charge(&terrain->crew, STAGE_PLAN, start_s);
     return &terrain->frame;
 }

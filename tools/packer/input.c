@@ -51,7 +51,6 @@ void library_destroy(Library *library)
     }
     paths_free(&library->files);
     free(library->inputs.items);
-
     free(library->workers);
     free(library);
 }
