@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.25)
 project(terrawave VERSION 0.1.0 LANGUAGES C)
 
-option(BUILD_TESTING "Build the tests" ON)
+option(BUILD_TESTING "Build the tests, which need more packages" OFF)
 option(TERRAWAVE_WERROR "Treat warnings as errors" OFF)
 set(TERRAWAVE_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
 if(NOT CMAKE_BUILD_TYPE)
@@ -27,72 +27,49 @@ add_compile_options(-Wall -Wextra $<$<BOOL:${TERRAWAVE_WERROR}>:-Werror>)
 set(strict_warnings -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
                     -Wcast-qual -Wwrite-strings -Wformat=2 -Wundef -Wvla)
 
-# One library for each folder. It may use only what it links, which are the folders above it.
-function(add_tier folder)
-  cmake_path(GET folder FILENAME name)
-  cmake_path(GET folder PARENT_PATH root)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.c)
+set(embedded_dir ${CMAKE_BINARY_DIR}/embedded)
+
+# Makes the present folder a library. It may use only what it links, which are earlier folders.
+function(add_tier)
+  cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME name)
+  cmake_path(GET CMAKE_CURRENT_SOURCE_DIR PARENT_PATH root)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
   list(FILTER sources EXCLUDE REGEX "/main\\.c$")
   add_library(${name} STATIC ${sources})
-  target_include_directories(${name} PUBLIC ${root})
+  target_include_directories(${name} PUBLIC ${root} PRIVATE ${embedded_dir})
   target_compile_options(${name} PRIVATE ${strict_warnings})
   target_link_libraries(${name} PUBLIC ${ARGN})
 endfunction()
 
-function(add_program name folder)
-  cmake_path(GET folder FILENAME tier)
-  add_executable(${name} ${folder}/main.c)
+# From the present folder's main.c and its library.
+function(add_program name)
+  cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME tier)
+  add_executable(${name} main.c)
   target_compile_options(${name} PRIVATE ${strict_warnings})
   target_link_libraries(${name} PRIVATE ${tier})
 endfunction()
 
-add_tier(src/base m Threads::Threads PkgConfig::zlib)
-add_tier(src/wavelet base)
-add_tier(src/geo base PkgConfig::expat)
-add_tier(src/appearance base)
-add_tier(src/pack wavelet geo appearance PkgConfig::jansson PkgConfig::openjpeg PkgConfig::curl)
-add_tier(src/packing pack PkgConfig::stb)
-add_tier(src/mesh wavelet PkgConfig::jansson)
-add_tier(src/terrain pack mesh)
-add_tier(src/render terrain glad PkgConfig::egl PkgConfig::cglm PkgConfig::stb)
-add_tier(src/app render packing PkgConfig::glfw PkgConfig::stb)
-add_program(terrawave src/app)
-# stb's JPEG writer shifts bits out of a signed integer.
-set_source_files_properties(src/app/image.c PROPERTIES COMPILE_OPTIONS -fwrapv)
+# Lets a library #include "NAME.inc": the file's bytes as numbers, and a zero.
+function(embed tier input name)
+  set(output ${embedded_dir}/${name}.inc)
+  add_custom_command(
+    OUTPUT ${output} DEPENDS ${input} ${PROJECT_SOURCE_DIR}/tools/embed.cmake VERBATIM
+    COMMAND ${CMAKE_COMMAND} -DINPUT=${input} -DOUTPUT=${output}
+            -P ${PROJECT_SOURCE_DIR}/tools/embed.cmake)
+  target_sources(${tier} PRIVATE ${output})
+endfunction()
 
-add_tier(tools/trainer appearance)
-add_program(terrawave-train tools/trainer)
-set(embedded_dir ${CMAKE_BINARY_DIR}/embedded)
-add_custom_command(OUTPUT ${embedded_dir}/examples.inc VERBATIM DEPENDS terrawave-train
-                   COMMAND ${CMAKE_COMMAND} -E make_directory ${embedded_dir}
-                   COMMAND terrawave-train ${embedded_dir}/examples.inc)
-target_sources(packing PRIVATE ${embedded_dir}/examples.inc)
-target_include_directories(packing PRIVATE ${embedded_dir})
-
-add_tier(tools/demo packing)
-add_tier(tools/packer demo PkgConfig::gdal)
-add_program(terrawave-pack tools/packer)
-add_dependencies(terrawave terrawave-pack)
+# In the order of the data's way through the program. tools/lint holds includes to it.
+set(tiers base wavelet geo imagery net mesh source pack_writer export lod stream render scene overlay
+          locate engine app demo import)
+foreach(tier ${tiers})
+  add_subdirectory(src/${tier})
+endforeach()
+add_subdirectory(tools/trainer)
 
 add_executable(time-kernels tools/time_kernels.c)
 target_compile_options(time-kernels PRIVATE ${strict_warnings})
 target_link_libraries(time-kernels PRIVATE wavelet)
-
-function(embed input name)
-  set(output ${embedded_dir}/${name}.inc)
-  add_custom_command(
-    OUTPUT ${output} DEPENDS ${input} tools/embed.cmake VERBATIM
-    COMMAND ${CMAKE_COMMAND} -DINPUT=${input} -DOUTPUT=${output}
-            -P ${CMAKE_SOURCE_DIR}/tools/embed.cmake)
-  target_sources(render PRIVATE ${output})
-endfunction()
-
-file(GLOB shaders CONFIGURE_DEPENDS RELATIVE ${CMAKE_SOURCE_DIR} shaders/*)
-foreach(shader ${shaders})
-  embed(${CMAKE_SOURCE_DIR}/${shader} ${shader})
-endforeach()
-embed(${OVERLAY_FONT} font.ttf)
-target_include_directories(render PRIVATE ${embedded_dir})
 
 include(tools/install.cmake)
 

@@ -1,11 +1,11 @@
 // Light is already in the textures. On a software rasteriser every instruction here counts.
-uniform sampler2D skin;
+uniform sampler2D colours;
 uniform vec3 haze_colour;
 
 in vec2 uv;
 in float haze;
 #ifdef FADING
-uniform sampler2D from_skin;
+uniform sampler2D from_colours;
 uniform float fade;
 in vec2 from_uv;
 #endif
@@ -14,9 +14,9 @@ out vec4 colour;
 
 void main()
 {
-    vec3 ground = texture(skin, uv).rgb;
+    vec3 ground = texture(colours, uv).rgb;
 #ifdef FADING
-    ground = mix(texture(from_skin, from_uv).rgb, ground, fade);
+    ground = mix(texture(from_colours, from_uv).rgb, ground, fade);
 #endif
     colour = vec4(mix(ground, haze_colour, haze), 1.0);
 }

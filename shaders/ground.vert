@@ -1,5 +1,5 @@
 uniform mat4 view_projection; // of positions relative to the eye
-uniform vec3 eye;             // relative to the surface's origin
+uniform vec3 eye;             // relative to the mesh's origin
 uniform float fade;
 uniform vec3 up;
 uniform vec3 air; // haze per metre at the eye; thinning per metre of height; 1 / earth's diameter

@@ -3,13 +3,13 @@
 #include <signal.h>
 #include <string.h>
 
-#include "app/commands.h"
-#include "app/packer.h"
+#include "app/command.h"
 #include "base/files.h"
 #include "base/jobs.h"
+#include "locate/importer.h"
 
 static const Command pack_command = {"pack", "DEM... [--imagery FILE...] -o DIR",
-                                     "Turns rasters into a pack.", "", packer_become};
+                                     "Turns rasters into a pack.", "", importer_become};
 
 static const Command *const commands[] = {&view_command,       &pack_command,   &info_command,
                                           &screenshot_command, &record_command, &bench_command,
@@ -49,6 +49,7 @@ static bool dispatch(char *const *arguments, Error *error)
 
 int main(int count, char **arguments)
 {
+    console_exit_when_out_of_memory();
     // Workers allocate and free planes of up to a megabyte all the time. Mapping each one afresh
     // costs more in page faults than the work done on it.
     mallopt(M_MMAP_THRESHOLD, 1100 << 10);

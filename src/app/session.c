@@ -1,7 +1,10 @@
 #include "app/session.h"
 
-// A track looks the same at every size of picture.
-#define TRACKS_PER_HEIGHT 220.0
+#include "overlay/track_line.h"
+#include "render/gl/gl_backend.h"
+
+// The first plan waits for the viewsheds, which take less than this.
+#define FIRST_PLAN_S 0.02
 
 bool session_parse(Session *session, const Command *command, const Option *own, void *target,
                    char *const *arguments, Error *error)
@@ -10,7 +13,7 @@ bool session_parse(Session *session, const Command *command, const Option *own, 
     const OptionGroup groups[] = {{"Options", own, target, NULL},
                                   view_options_group(options),
                                   stitching_options_group(&options->stitching),
-                                  terrain_request_group(&options->terrain),
+                                  terrain_request_group(&options->terrain, &console),
                                   {0}};
     return command_parse(command, groups + (own ? 0 : 1), arguments, &options->terrain.name,
                          error) &&
@@ -19,64 +22,57 @@ bool session_parse(Session *session, const Command *command, const Option *own, 
 
 bool session_open_terrain(Session *session, Error *error)
 {
-    Pack *pack = terrain_request_open(&session->options.terrain, error);
-    return pack && session_adopt_pack(session, pack, error);
+    Engine *engine = engine_open(&session->options.terrain, &session->setup.streamer, error);
+    return engine && session_adopt_engine(session, engine, error);
 }
 
-bool session_adopt_pack(Session *session, Pack *pack, Error *error)
+bool session_adopt_engine(Session *session, Engine *engine, Error *error)
 {
-    session->pack = pack;
-    if (!view_setup_finish(&session->options, pack, &session->setup, error))
-        return false;
-    session->terrain = terrain_open(pack, &session->setup.terrain);
-    return true;
+    session->engine = engine;
+    if (session->backend)
+        engine_use_backend(engine, session->backend);
+    engine_add_overlay(engine, track_line_create(&session->setup.route));
+    return view_setup_finish(&session->options, engine_source(engine), &session->setup, error);
 }
 
 void session_close_terrain(Session *session)
 {
-    terrain_close(session->terrain, &session->gpu);
-    pack_close(session->pack);
+    engine_close(session->engine);
     view_setup_clear(&session->setup);
-    session->terrain = NULL;
-    session->pack = NULL;
-    session->frame = NULL;
-    session->frozen = false;
-}
-
-bool session_start_renderer(Session *session, GlLoader loader, Error *error)
-{
-    if (!(session->renderer = renderer_create(loader, error)))
-        return false;
-    session->gpu = renderer_gpu();
-    return true;
+    session->engine = NULL;
 }
 
 void session_start_loading(Session *session)
 {
-    const double until_s = clock_now_s() + 0.02;
-    while (!session_update(session, session->setup.pose, clock_now_s())->planned &&
+    const double until_s = clock_now_s() + FIRST_PLAN_S;
+    while (!session_step(session, session->setup.pose, clock_now_s())->planned &&
            clock_now_s() < until_s)
-        terrain_wait(session->terrain, 0.002);
+        engine_wait(session->engine, FIRST_PLAN_S / 10);
+}
+
+void session_use_backend(Session *session, RenderBackend *backend)
+{
+    session->backend = backend;
+    if (session->engine)
+        engine_use_backend(session->engine, backend);
 }
 
 bool session_start_headless(Session *session, Error *error)
 {
     session_start_loading(session);
-    const Lens lens = session->setup.lens;
-    return (session->headless = headless_create(error)) &&
-           session_start_renderer(session, headless_loader(), error) &&
-           canvas_create(&session->canvas, lens.width, lens.height,
-                         renderer_is_software(session->renderer) ? CANVAS_COLOUR
-                                                                 : CANVAS_MULTISAMPLED,
-                         error);
+    RenderBackend *backend = gl_backend_create_headless(error);
+    if (!backend)
+        return false;
+    session_use_backend(session, backend);
+    return backend->methods->resize(backend, session->setup.lens.width, session->setup.lens.height,
+                                    error);
 }
 
 void session_close(Session *session)
 {
     session_close_terrain(session);
-    canvas_destroy(&session->canvas);
-    renderer_destroy(session->renderer);
-    headless_destroy(session->headless);
+    if (session->backend)
+        session->backend->methods->destroy(session->backend);
     terrain_request_free(&session->options.terrain);
     *session = (Session){0};
 }
@@ -90,51 +86,27 @@ bool session_run(bool (*body)(Session *session, char *const *arguments, Error *e
     return ok;
 }
 
-const Frame *session_update(Session *session, Pose pose, double now_s)
+const Frame *session_step(Session *session, Pose pose, double now_s)
 {
-    const ViewSetup *setup = &session->setup;
-    const Camera camera = camera_make(session->frozen ? session->frozen_pose : pose, setup->lens,
-                                      setup->look.exaggeration);
-    session->frame = terrain_update(session->terrain, &camera, &setup->look,
-                                    session->renderer ? &session->gpu : NULL, now_s);
-    session->camera = camera_make(pose, setup->lens, session->frame->exaggeration);
-    return session->frame;
+    engine_aim(session->engine, pose, session->setup.lens, &session->setup.settings);
+    return engine_step(session->engine, now_s);
 }
 
-Drawing session_drawing(const Session *session)
+const Frame *session_settle(Session *session, Pose pose)
 {
-    return (Drawing){
-        session->frame,           &session->camera,
-        &session->setup.look,     &session->setup.style,
-        &session->pack->manifest, terrain_clearance_m(session->terrain, &session->camera)};
+    engine_aim(session->engine, pose, session->setup.lens, &session->setup.settings);
+    return engine_settle(session->engine);
 }
 
 void session_draw(Session *session)
 {
-    const Drawing drawing = session_drawing(session);
-    renderer_draw(session->renderer, &session->canvas, &drawing);
-    Sketch track = {0};
-    route_sketch(&session->setup.route, session->terrain, drawing.manifest, &session->camera,
-                 session->frame->exaggeration, fmax(session->canvas.height / TRACKS_PER_HEIGHT, 2),
-                 &track);
-    renderer_draw_sketch(session->renderer, &session->canvas, &drawing, &track);
-    free(track.vertices.items);
+    engine_draw(session->engine, &session->setup.style);
 }
 
-void session_settle(Session *session, Pose pose)
+uint8_t *session_read_picture(const Session *session)
 {
-    while (!session_update(session, pose, 0)->settled)
-        terrain_wait(session->terrain, 1);
-}
-
-bool session_check_complete(const Session *session, Error *error)
-{
-    Error first;
-    const int32_t failures = store_failures(terrain_store(session->terrain), &first);
-    if (failures)
-        error_set(error, STATUS_INCOMPLETE,
-                  "%s: %d %s missing, so some ground is coarser than it should be: %s",
-                  session->pack->name, failures, failures == 1 ? "block is" : "blocks are",
-                  first.text);
-    return failures == 0;
+    const Lens lens = session->setup.lens;
+    uint8_t *rgb = NEW(uint8_t, at(0, lens.height, 3 * lens.width));
+    session->backend->methods->read_picture(session->backend, rgb);
+    return rgb;
 }

@@ -1,7 +1,7 @@
 #include "app/view_options.h"
 
-#include "app/follow.h"
-#include "app/overview.h"
+#include "engine/overview.h"
+#include "overlay/follow.h"
 
 #define FIELD(name) offsetof(ViewOptions, name)
 
@@ -112,7 +112,7 @@ const char *profile_name(Profile profile)
     return (const char *[]){"linear", "gaussian", "cosine"}[profile];
 }
 
-static bool read_background(const char *text, Style *style, Error *error)
+static bool read_background(const char *text, DrawStyle *style, Error *error)
 {
     const char *digits = text + (text[0] == '#');
     if (strlen(digits) != 6 || strspn(digits, "0123456789abcdefABCDEF") != 6)
@@ -170,47 +170,47 @@ static bool check_camera(const ViewOptions *options, Error *error)
 bool view_setup_begin(const ViewOptions *options, ViewSetup *setup, Error *error)
 {
     *setup = (ViewSetup){.lens = {options->size[0], options->size[1], options->fov_deg},
-                         .look = {.tolerance = options->tolerance,
-                                  .exaggeration = options->exaggeration,
-                                  .unlit = options->unlit,
-                                  .shadows = options->shadows,
-                                  .show_classes = options->show_classes,
-                                  .by_importance = options->texture_policy == 1,
-                                  .magnifier = options->magnifier,
-                                  .occlusion = options->occlusion == 0,
-                                  .show_levels = options->show_levels,
-                                  .force_levels = options->levels[0] != NOT_CHOSEN,
-                                  .levels = {0, 2, 3}},
+                         .settings = {.tolerance = options->tolerance,
+                                      .exaggeration = options->exaggeration,
+                                      .unlit = options->unlit,
+                                      .shadows = options->shadows,
+                                      .show_classes = options->show_classes,
+                                      .by_importance = options->texture_policy == 1,
+                                      .magnifier = options->magnifier,
+                                      .occlusion = options->occlusion == 0,
+                                      .show_levels = options->show_levels,
+                                      .force_levels = options->levels[0] != NOT_CHOSEN,
+                                      .levels = {0, 2, 3}},
                          .style.wireframe = options->wireframe,
-                         .terrain = {.threads = options->threads,
-                                     .memory_bytes = (size_t)(options->memory_mb * (1 << 20)),
-                                     .plain_c = options->simd == 1}};
-    if (setup->look.force_levels)
-        memcpy(setup->look.levels, options->levels, sizeof options->levels);
+                         .streamer = {.threads = options->threads,
+                                      .memory_bytes = (size_t)(options->memory_mb * (1 << 20)),
+                                      .plain_c = options->simd == 1}};
+    if (setup->settings.force_levels)
+        memcpy(setup->settings.levels, options->levels, sizeof options->levels);
     return check_camera(options, error) &&
-           read_resolutions(options, &setup->look.resolutions, error) &&
-           focus_from_option(options->focus, &setup->look.focus, error) &&
-           levels_check(setup->look.levels, error) &&
-           stitching_from_options(&options->stitching, &setup->look.stitching, error) &&
+           read_resolutions(options, &setup->settings.resolutions, error) &&
+           focus_from_option(options->focus, &setup->settings.focus, error) &&
+           levels_check(setup->settings.levels, error) &&
+           stitching_from_options(&options->stitching, &setup->settings.stitching, error) &&
            (!options->background || read_background(options->background, &setup->style, error));
 }
 
 // Hill shading reads best lit from the north-west. A photograph was lit from the equator's side,
 // and light from the other would flatten it.
-static void choose_sun(const Manifest *manifest, double sun_deg[2])
+static void choose_sun(const TerrainInfo *info, double sun_deg[2])
 {
-    const bool southern = grid_up(&manifest->grid, grid_centre(&manifest->grid)).z < 0;
-    sun_deg[0] = manifest->imagery_coverage < 0.5 ? 295 : southern ? 300 : 135;
+    const bool southern = grid_up(&info->grid, grid_centre(&info->grid)).z < 0;
+    sun_deg[0] = info->imagery_coverage < 0.5 ? 295 : southern ? 300 : 135;
     sun_deg[1] = 38;
 }
 
-static bool start_flight(const ViewOptions *options, const Pack *pack, ViewSetup *setup,
+static bool start_flight(const ViewOptions *options, const Source *source, ViewSetup *setup,
                          Error *error)
 {
     if (!(options->follow
-              ? follow_route(pack, &setup->route, setup->look.exaggeration, options->duration_s,
-                             &setup->flight, error)
-              : flight_read(options->flight, &pack->manifest.grid, &setup->flight, error)))
+              ? follow_route(source, &setup->route, setup->settings.exaggeration,
+                             options->duration_s, &setup->flight, error)
+              : flight_read(options->flight, &source->info->grid, &setup->flight, error)))
         return false;
     const double first_s = setup->flight.items[0].time_s,
                  last_s = setup->flight.items[setup->flight.count - 1].time_s;
@@ -221,25 +221,26 @@ static bool start_flight(const ViewOptions *options, const Pack *pack, ViewSetup
                       options->follow ? "the flight" : options->flight, first_s, last_s);
 }
 
-bool view_setup_finish(const ViewOptions *options, const Pack *pack, ViewSetup *setup, Error *error)
+bool view_setup_finish(const ViewOptions *options, const Source *source, ViewSetup *setup,
+                       Error *error)
 {
-    const Grid *grid = &pack->manifest.grid;
+    const Grid *grid = &source->info->grid;
     const double *place = options->camera, *xy = options->camera_xy;
     if (isnan(options->sun_deg[0]))
-        choose_sun(&pack->manifest, setup->look.sun_deg);
+        choose_sun(source->info, setup->settings.sun_deg);
     else
-        memcpy(setup->look.sun_deg, options->sun_deg, sizeof options->sun_deg);
+        memcpy(setup->settings.sun_deg, options->sun_deg, sizeof options->sun_deg);
     if (options->track && !route_read(options->track, grid, &setup->route, error))
         return false;
     if (options->flight || options->follow)
-        return start_flight(options, pack, setup, error);
+        return start_flight(options, source, setup, error);
     if (!isnan(place[0]))
         setup->pose = (Pose){{place[0], place[1]}, place[2], place[3], place[4]};
     else if (!isnan(xy[0]))
         setup->pose = (Pose){earth_lat_lon(grid_up(grid, grid_from_crs(grid, xy[0], xy[1]))), xy[2],
                              xy[3], xy[4]};
     else
-        setup->pose = overview_pose(pack, setup->lens, setup->look.exaggeration);
+        setup->pose = overview_pose(source, setup->lens, setup->settings.exaggeration);
     return true;
 }
 

@@ -1,10 +1,8 @@
-// The options of every command that draws, and what they come to for a given pack.
+// The options of every command that draws, and what they come to for a given terrain.
 #pragma once
 
-#include "app/locate.h"
-#include "app/route.h"
-#include "mesh/focus.h"
-#include "render/renderer.h"
+#include "engine/engine.h"
+#include "overlay/route.h"
 
 #define FOCUS_OPTION(offset)                                                                       \
     {                                                                                              \
@@ -30,9 +28,9 @@ typedef struct {
 
 typedef struct {
     Lens lens;
-    Look look;
-    Style style;
-    TerrainOptions terrain;
+    ViewSettings settings;
+    DrawStyle style;
+    StreamerOptions streamer;
     Route route;    // empty if there is no track
     Flight flight;  // empty if none was given
     double start_s; // in the flight
@@ -50,10 +48,10 @@ bool levels_check(const int32_t levels[3], Error *error);
 const char *method_name(Method method);
 const char *profile_name(Profile profile);
 
-// What needs no pack, so that wrong usage is reported before any packing.
+// What needs no terrain, so that wrong usage is reported before any packing.
 bool view_setup_begin(const ViewOptions *options, ViewSetup *setup, Error *error);
 // The rest: the track, the flight, the first pose and the sun.
-bool view_setup_finish(const ViewOptions *options, const Pack *pack, ViewSetup *setup,
+bool view_setup_finish(const ViewOptions *options, const Source *source, ViewSetup *setup,
                        Error *error);
 // Releases what that read.
 void view_setup_clear(ViewSetup *setup);

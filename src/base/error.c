@@ -32,18 +32,13 @@ void error_prefix(Error *error, const char *format, ...)
     error_set(error, cause.status, "%s: %s", context.text, cause.text);
 }
 
-Status error_report(const Error *error)
-{
-    notice("%s", error->text);
-    return error->status;
-}
-
-void notice(const char *format, ...)
+void listener_tell(const Listener *listener, const char *format, ...)
 {
     Error line;
     va_list arguments;
     va_start(arguments, format);
     format_line(&line, format, arguments);
     va_end(arguments);
-    fprintf(stderr, "terrawave: %s\n", line.text);
+    if (listener->hear)
+        listener->hear(listener->context, line.text);
 }

@@ -3,8 +3,15 @@
 
 #include <stdbool.h>
 
-// The process's exit statuses.
-typedef enum { STATUS_DONE = 0, STATUS_FAILED = 1, STATUS_USAGE = 2, STATUS_INCOMPLETE = 3 } Status;
+typedef enum {
+    // These are also the process's exit statuses.
+    STATUS_DONE = 0,
+    STATUS_FAILED = 1,
+    STATUS_USAGE = 2,
+    STATUS_INCOMPLETE = 3,
+    // The importer was given nothing but imagery. To a user it is STATUS_FAILED.
+    STATUS_NEEDS_HEIGHTS = 4,
+} Status;
 
 typedef struct {
     Status status;
@@ -23,8 +30,10 @@ PRINTF_LIKE(3) void error_set(Error *error, Status status, const char *format, .
 // Puts "context: " before the text.
 PRINTF_LIKE(2) void error_prefix(Error *error, const char *format, ...);
 
-// Prints the error on standard error and returns its exit status.
-Status error_report(const Error *error);
+// Whoever is told of things that do not stop the work. Zero tells nobody.
+typedef struct {
+    void (*hear)(void *context, const char *line); // from any thread
+    void *context;
+} Listener;
 
-// Prints one line on standard error about something that does not stop the command.
-PRINTF_LIKE(1) void notice(const char *format, ...);
+PRINTF_LIKE(2) void listener_tell(const Listener *listener, const char *format, ...);

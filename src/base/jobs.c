@@ -21,6 +21,7 @@ struct Mailbox {
     pthread_cond_t arrived;
     Queue jobs;
     void (*wake)(void);
+    atomic_bool ran_out; // of memory, in a job
 };
 
 struct Pool {
@@ -46,16 +47,6 @@ static Job *queue_pop(Queue *queue)
     if (job)
         queue->first = job->next;
     return job;
-}
-
-static pthread_t start_thread(void *(*body)(void *), void *argument)
-{
-    pthread_t thread;
-    if (pthread_create(&thread, NULL, body, argument) != 0) {
-        notice("cannot start a thread; try a smaller --threads");
-        _Exit(STATUS_FAILED);
-    }
-    return thread;
 }
 
 Mailbox *mailbox_create(void (*wake)(void))
@@ -105,6 +96,8 @@ int32_t mailbox_collect(Mailbox *mailbox)
     Queue jobs = mailbox->jobs;
     mailbox->jobs = (Queue){0};
     pthread_mutex_unlock(&mailbox->lock);
+    if (mailbox->ran_out)
+        memory_run_out();
     int32_t count = 0;
     for (Job *job; (job = queue_pop(&jobs)); count++)
         job->finish(job);
@@ -115,6 +108,17 @@ int32_t processor_count(void)
 {
     cpu_set_t allowed;
     return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
+}
+
+typedef struct {
+    Job *job;
+    int32_t worker;
+} Shift;
+
+static void run_job(void *context)
+{
+    const Shift *shift = context;
+    shift->job->run(shift->job, shift->worker);
 }
 
 static void *work(void *argument)
@@ -130,7 +134,8 @@ static void *work(void *argument)
         Job *job = queue_pop(pool->urgent.first ? &pool->urgent : &pool->ordinary);
         if (job) {
             pthread_mutex_unlock(&pool->lock);
-            job->run(job, worker);
+            if (!memory_guard(run_job, &(Shift){job, worker}))
+                pool->finished->ran_out = true;
             mailbox_post(pool->finished, job);
             pthread_mutex_lock(&pool->lock);
         } else if (pool->closing) {
@@ -148,12 +153,15 @@ Pool *pool_create(int32_t threads, bool background, Mailbox *finished)
     Pool *pool = NEW(Pool, 1);
     *pool = (Pool){.finished = finished,
                    .threads = NEW(pthread_t, threads),
-                   .thread_count = threads,
+
                    .background = background};
     pthread_mutex_init(&pool->lock, NULL);
     pthread_cond_init(&pool->queued, NULL);
-    for (int32_t i = 0; i < threads; i++)
-        pool->threads[i] = start_thread(work, pool);
+    while (pool->thread_count < threads &&
+           pthread_create(&pool->threads[pool->thread_count], NULL, work, pool) == 0)
+        pool->thread_count++;
+    if (pool->thread_count == 0) // a thread's stack is memory too
+        memory_run_out();
     return pool;
 }
 
@@ -184,14 +192,21 @@ typedef struct {
     void *context;
     int32_t count;
     atomic_int next_index, next_worker;
+    atomic_bool ran_out;
 } Loop;
 
-static void *share_loop(void *argument)
+static void take_turns(void *argument)
 {
     Loop *loop = argument;
     const int32_t worker = atomic_fetch_add(&loop->next_worker, 1);
-    for (int32_t i; (i = atomic_fetch_add(&loop->next_index, 1)) < loop->count;)
+    for (int32_t i; !loop->ran_out && (i = atomic_fetch_add(&loop->next_index, 1)) < loop->count;)
         loop->body(loop->context, i, worker);
+}
+
+static void *share_loop(void *argument)
+{
+    if (!memory_guard(take_turns, argument))
+        ((Loop *)argument)->ran_out = true;
     return NULL;
 }
 
@@ -200,10 +215,13 @@ void parallel_for(int32_t threads, int32_t count, LoopBody *body, void *context)
     Loop loop = {.body = body, .context = context, .count = count};
     const int32_t extra = max_i32(min_i32(threads, count) - 1, 0);
     pthread_t *helpers = NEW(pthread_t, extra);
-    for (int32_t i = 0; i < extra; i++)
-        helpers[i] = start_thread(share_loop, &loop);
+    int32_t started = 0;
+    while (started < extra && pthread_create(&helpers[started], NULL, share_loop, &loop) == 0)
+        started++;
     share_loop(&loop);
-    for (int32_t i = 0; i < extra; i++)
+    for (int32_t i = 0; i < started; i++)
         pthread_join(helpers[i], NULL);
     free(helpers);
+    if (loop.ran_out)
+        memory_run_out();
 }

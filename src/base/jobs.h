@@ -21,11 +21,13 @@ Mailbox *mailbox_create(void (*wake)(void));
 void mailbox_destroy(Mailbox *mailbox);
 // Returns as soon as a finished job waits, or after the timeout.
 void mailbox_wait(Mailbox *mailbox, double timeout_s);
-// Calls `finish` on every waiting job, and returns how many there were.
+// Calls `finish` on every waiting job, and returns how many there were. If a job ran out of
+// memory, the collecting thread does so here.
 int32_t mailbox_collect(Mailbox *mailbox);
 
 int32_t processor_count(void);
 
+// It has fewer workers if the system allows no more.
 // `background` workers give way to the process's other threads, such as a software rasteriser's.
 Pool *pool_create(int32_t threads, bool background, Mailbox *finished);
 // Runs what is queued, then ends the workers.

@@ -1,11 +1,18 @@
 // Allocation. Sizes are checked against limits where they enter the program, so running out of
-// memory here ends the process with one line rather than travelling up as an error.
+// memory is not an error that every caller handles: it unwinds to the nearest memory_guard.
 #pragma once
 
 #include <stddef.h>
 #include <stdlib.h>
 
 #include "base/error.h"
+
+// Runs `body`, and returns false if memory ran out within it. What the body had allocated or was
+// changing is then lost.
+bool memory_guard(void (*body)(void *context), void *context);
+// Unwinds to this thread's guard. With none, it calls the last resort, which must not return.
+_Noreturn void memory_run_out(void);
+void memory_set_last_resort(void (*last_resort)(void));
 
 // All are released with free(). None returns NULL.
 __attribute__((returns_nonnull, malloc)) void *memory_new(size_t count, size_t size);

@@ -107,6 +107,17 @@ static inline uint64_t hash_add_real(uint64_t hash, double value)
     return hash_add(hash, bits);
 }
 
+// Of memory that has no padding in it.
+static inline uint64_t hash_add_bytes(uint64_t hash, const void *data, size_t size)
+{
+    for (size_t done = 0; done < size; done += sizeof hash) {
+        uint64_t word = 0;
+        memcpy(&word, (const uint8_t *)data + done, min_size(size - done, sizeof word));
+        hash = hash_add(hash, word);
+    }
+    return hash;
+}
+
 static inline uint64_t hash_add_text(uint64_t hash, const char *text)
 {
     for (; *text; text++)

@@ -9,6 +9,8 @@
 
 typedef LIST(const char *) Words;
 
+enum { NOT_CHOSEN = -1 }; // for a whole number or a choice that was not given
+
 typedef enum {
     OPTION_FLAG,   // bool
     OPTION_TEXT,   // const char *

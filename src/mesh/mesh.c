@@ -55,7 +55,7 @@ static size_t list_cells(const Listing *listing, int32_t share, uint32_t *out)
             count += listed;
             continue;
         }
-        const Tiling *tiling = &listing->table->tilings[cell->fold][table_case(cell->edges)];
+        const Tiling *tiling = &listing->table->tilings[cell->fold][lookup_table_case(cell->edges)];
         const ptrdiff_t corner = at(cell->x, cell->y, width);
         const int32_t level = cell->level;
         for (int32_t t = 0; out && t < tiling->count; t++) {
@@ -126,7 +126,7 @@ Mesh mesh_from_tree(const Quadtree *tree, const Heights *heights, int32_t thread
     const size_t words = (size_t)at(0, heights->height, heights->width) / 64 + 1;
     Listing listing = {.tree = tree,
                        .heights = heights,
-                       .table = table_get(),
+                       .table = lookup_table_get(),
                        .used = memset(memory_for_bulk(words, 64), 0, 64 * words),
                        .bits = NEW(uint64_t, words),
                        .before = NEW(uint32_t, words)};

@@ -1,7 +1,7 @@
 #include "mesh/mesher.h"
 
-#include "mesh/fit.h"
 #include "mesh/measure.h"
+#include "mesh/split_exact.h"
 
 // In the middle of a focus, errors count this many times over.
 #define FOCUS_GAIN 8.0
@@ -13,8 +13,8 @@ enum { MOST_TRIES = 40 };
 typedef struct {
     const Heights *heights;
     const MeshRequest *request;
-    Fit *fit;
-    Thinning *thinning; // or NULL
+    ExactSplit *fit;
+    WaveletSplit *wavelet; // or NULL
     uint32_t
         *void_sums; // of the voids above and to the left of each corner between samples; or NULL
     double limit;   // the bound in metres, or else a price or threshold in square metres
@@ -58,10 +58,10 @@ static Verdict judge_cell(void *context, const Cell *cell)
     Verdict verdict;
     if (mesher->void_sums && judge_voids(mesher, cell, &verdict))
         return verdict;
-    if (mesher->thinning && thinning_splits(mesher->thinning, cell))
+    if (mesher->wavelet && wavelet_split_splits(mesher->wavelet, cell))
         return SPLIT;
-    if (mesher->thinning && request->aim != AIM_MAX_ERROR)
-        return fit_at_price(mesher->fit, cell, INFINITY); // which only chooses the diagonal
+    if (mesher->wavelet && request->aim != AIM_MAX_ERROR)
+        return exact_split_at_price(mesher->fit, cell, INFINITY); // which only chooses the diagonal
     double gain = 1;
     if (focus_is_set(&request->focus)) {
         const double half = ldexp(0.5, cell->level);
@@ -69,11 +69,11 @@ static Verdict judge_cell(void *context, const Cell *cell)
             mix(1, FOCUS_GAIN, focus_weight(&request->focus, cell->x + half, cell->y + half, half));
     }
     if (request->aim == AIM_MAX_ERROR)
-        return fit_within(mesher->fit, cell, mesher->limit / gain);
+        return exact_split_within(mesher->fit, cell, mesher->limit / gain);
     // On regular shapes many cells tie. A little chance lets the count rise a few at a time.
     uint64_t seed = (uint64_t)cell->y << 32 | (uint64_t)cell->x << 8 | cell->level;
-    return fit_at_price(mesher->fit, cell,
-                        mesher->limit * (1 + 0.1 * random_next(&seed)) / (gain * gain));
+    return exact_split_at_price(mesher->fit, cell,
+                                mesher->limit * (1 + 0.1 * random_next(&seed)) / (gain * gain));
 }
 
 static Quadtree grow(Mesher *mesher, double limit)
@@ -81,9 +81,9 @@ static Quadtree grow(Mesher *mesher, double limit)
     const Heights *heights = mesher->heights;
     const bool bounded = mesher->request->aim == AIM_MAX_ERROR;
     mesher->limit = limit;
-    if (mesher->thinning) // under a bound, the wavelets that are kept are about as high as it
-        thinning_apply(mesher->thinning, heights, bounded ? 4 * limit * limit : limit,
-                       bounded ? 4 : 1, &mesher->request->focus);
+    if (mesher->wavelet) // under a bound, the wavelets that are kept are about as high as it
+        wavelet_split_apply(mesher->wavelet, heights, bounded ? 4 * limit * limit : limit,
+                            bounded ? 4 : 1, &mesher->request->focus);
     return quadtree_build(
         heights_last(heights),
         (Judge){.judge = judge_cell,
@@ -138,8 +138,9 @@ static Quadtree search(Mesher *mesher, double *best_share)
                 mix(under.log_limit, over.log_limit,
                     clamp((aim - under.log_share) / (over.log_share - under.log_share), 0.1, 0.9));
     }
-    if (mesher->thinning) // for its count of coefficients
-        thinning_apply(mesher->thinning, mesher->heights, best_limit, 1, &mesher->request->focus);
+    if (mesher->wavelet) // for its count of coefficients
+        wavelet_split_apply(mesher->wavelet, mesher->heights, best_limit, 1,
+                            &mesher->request->focus);
     return best;
 }
 
@@ -166,8 +167,8 @@ static void add_stars(const Mesher *mesher, Quadtree *tree, double spare_triangl
             quadtree_overhangs(tree->last, cell) ||
             (mesher->void_sums && judge_voids(mesher, cell, &verdict)))
             continue;
-        LIST_PUSH(stars, (Star){cell, fit_squares(mesher->fit, cell, (Fold)cell->fold) -
-                                          fit_squares(mesher->fit, cell, FOLD_STAR)});
+        LIST_PUSH(stars, (Star){cell, exact_split_squares(mesher->fit, cell, (Fold)cell->fold) -
+                                          exact_split_squares(mesher->fit, cell, FOLD_STAR)});
     }
     if (stars.count)
         qsort(stars.items, stars.count, sizeof(Star), most_gain_first);
@@ -187,10 +188,10 @@ static Quadtree meet_aim(Mesher *mesher)
     Quadtree tree = search(mesher, &share);
     if (request->aim == AIM_TRIANGLES && share < 1 - 2 * AIM_UNDER)
         add_stars(mesher, &tree, request->figure * (1 - share) + 1e-6);
-    if (request->aim == AIM_RMS && share > 1 && mesher->thinning) {
+    if (request->aim == AIM_RMS && share > 1 && mesher->wavelet) {
         // Smooth wavelets have no detail on a parabola, which flat triangles still miss.
         free(tree.cells.items);
-        mesher->thinning = NULL;
+        mesher->wavelet = NULL;
         return search(mesher, &share);
     }
     return tree;
@@ -198,26 +199,26 @@ static Quadtree meet_aim(Mesher *mesher)
 
 MeshResult mesher_run(const Heights *heights, const MeshRequest *request)
 {
-    Thinning thinning = {0};
+    WaveletSplit wavelet = {0};
     Mesher mesher = {.heights = heights,
                      .request = request,
-                     .fit = fit_create(heights),
+                     .fit = exact_split_create(heights),
                      .void_sums = heights->voids ? sum_voids(heights) : NULL};
     if (request->by_wavelet || request->aim == AIM_THRESHOLD) {
-        thinning = thinning_create(heights, request->basis,
-                                   request->depth ? request->depth : MOST_THINNING_DEPTH);
-        mesher.thinning = &thinning;
+        wavelet = wavelet_split_create(heights, request->basis,
+                                       request->depth ? request->depth : MOST_WAVELET_DEPTH);
+        mesher.wavelet = &wavelet;
     }
     const Quadtree tree = meet_aim(&mesher);
     MeshResult result = {mesh_from_tree(&tree, heights, request->threads),
-                         thinning.coefficients_kept, thinning.coefficient_count};
-    if (!mesher.thinning) {
+                         wavelet.coefficients_kept, wavelet.coefficient_count};
+    if (!mesher.wavelet) {
         result.coefficients = (double)result.mesh.points.count;
         result.coefficient_count = (double)heights->width * heights->height;
     }
     free(tree.cells.items);
     free(mesher.void_sums);
-    fit_destroy(mesher.fit);
-    thinning_destroy(&thinning);
+    exact_split_destroy(mesher.fit);
+    wavelet_split_destroy(&wavelet);
     return result;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "mesh/mesh.h"
-#include "mesh/thinning.h"
+#include "mesh/split_wavelet.h"
 
 typedef enum { AIM_MAX_ERROR, AIM_RMS, AIM_TRIANGLES, AIM_THRESHOLD, AIM_COUNT } Aim;
 

@@ -145,7 +145,7 @@ Quadtree quadtree_build(MeshPoint last, Judge judge)
 int32_t cell_triangles(const Cell *cell, Fold fold, MeshPoint last,
                        MeshPoint out[MOST_CELL_TRIANGLES][3])
 {
-    const Tiling *tiling = &table_get()->tilings[fold][table_case(cell->edges)];
+    const Tiling *tiling = &lookup_table_get()->tilings[fold][lookup_table_case(cell->edges)];
     int32_t count = 0;
     for (int32_t t = 0; t < tiling->count; t++) {
         for (int32_t i = 0; i < 3; i++) {

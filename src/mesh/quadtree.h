@@ -8,7 +8,7 @@
 #include <stdbool.h>
 
 #include "base/memory.h"
-#include "mesh/table.h"
+#include "mesh/lookup_table.h"
 
 typedef struct {
     int32_t x, y;

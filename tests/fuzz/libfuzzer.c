@@ -2,6 +2,7 @@
 // to.
 #include <string.h>
 
+#include "base/console.h"
 #include "base/files.h"
 #include "fuzz/targets.h"
 

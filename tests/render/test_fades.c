@@ -1,29 +1,17 @@
 // Nothing pops: the real renderer, on a simulated 60 Hz clock.
-#include "core/support.h"
+#include "support/support.h"
 
-#include "render/headless.h"
+#include "base/console.h"
+#include "render/gl/gl_backend.h"
 
 enum { WIDTH = 320, HEIGHT = 240, BYTES = 3 * WIDTH * HEIGHT };
 
-typedef struct {
-    Headless *headless;
-    Renderer *renderer;
-    Canvas canvas;
-    Gpu gpu;
-} Screen;
-
-static uint8_t *draw(Screen *screen, const Pack *pack, const Frame *frame, const Camera *camera,
-                     const Look *look)
+static uint8_t *draw(RenderBackend *backend, Engine *engine)
 {
-    const Style style = {.flat_background = true, .background = {255, 0, 255}};
-    renderer_draw(screen->renderer, &screen->canvas,
-                  &(Drawing){.frame = frame,
-                             .camera = camera,
-                             .look = look,
-                             .style = &style,
-                             .manifest = &pack->manifest,
-                             .clearance_m = 500});
-    return canvas_read(&screen->canvas);
+    uint8_t *rgb = NEW(uint8_t, BYTES);
+    engine_draw(engine, &(DrawStyle){.flat_background = true, .background = {255, 0, 255}});
+    backend->methods->read_picture(backend, rgb);
+    return rgb;
 }
 
 static double difference(const uint8_t *a, const uint8_t *b)
@@ -36,17 +24,17 @@ static double difference(const uint8_t *a, const uint8_t *b)
 
 // Runs until the view settles. Returns the largest step between frames as a share of the whole
 // change.
-static double largest_step(Screen *screen, const Pack *pack, Terrain *terrain, const Camera *camera,
-                           const Look *look, double *now_s)
+static double largest_step(RenderBackend *backend, Engine *engine, const ViewSettings *settings,
+                           double *now_s)
 {
-    const Frame *frame = terrain_update(terrain, camera, look, &screen->gpu, *now_s);
-    uint8_t *first = draw(screen, pack, frame, camera, look),
-            *last = draw(screen, pack, frame, camera, look);
+    engine_aim(engine, engine_camera(engine)->pose, engine_camera(engine)->lens, settings);
+    const Frame *frame = engine_step(engine, *now_s);
+    uint8_t *first = draw(backend, engine), *last = draw(backend, engine);
     double largest = 0;
     while (!frame->settled) {
-        terrain_wait(terrain, 0.02);
-        frame = terrain_update(terrain, camera, look, &screen->gpu, *now_s += 1.0 / 60);
-        uint8_t *next = draw(screen, pack, frame, camera, look);
+        engine_wait(engine, engine_is_busy(engine) ? 0 : 0.02);
+        frame = engine_step(engine, *now_s += 1.0 / 60);
+        uint8_t *next = draw(backend, engine);
         largest = fmax(largest, difference(last, next));
         free(last);
         last = next;
@@ -65,30 +53,30 @@ static float broad_colours(int32_t x, int32_t y, int32_t c)
 
 static void no_frame_carries_more_than_a_fifth_of_a_change(void **state)
 {
-    Screen *screen = *state;
+    RenderBackend *backend = *state;
     for (int32_t photo = 0; photo < 2; photo++) {
         Spy *spy;
-        Pack *pack = spy_open(sample_write((Sample){.width = 900,
-                                                    .height = 900,
-                                                    .height_at = hills,
-                                                    .colour_at = photo ? broad_colours : NULL}),
-                              &spy);
-        Terrain *terrain = terrain_open(pack, &(TerrainOptions){0});
-        const Camera camera =
-            camera_make(pose_over(pack, 450, 890, 2600, 0, -25), (Lens){WIDTH, HEIGHT, 60}, 1);
-        Look look = plain_look();
+        Source *source = spy_open(sample_write((Sample){.width = 900,
+                                                        .height = 900,
+                                                        .height_at = hills,
+                                                        .colour_at = photo ? broad_colours : NULL}),
+                                  &spy);
+        Engine *engine = engine_adopt(source, &(StreamerOptions){0});
+        ViewSettings settings = plain_settings();
         double now_s = 0;
+        engine_use_backend(engine, backend);
+        engine_aim(engine, pose_over(source, 450, 890, 2600, 0, -25), (Lens){WIDTH, HEIGHT, 60},
+                   &settings);
         spy->held = true;
-        while (!terrain_update(terrain, &camera, &look, &screen->gpu, now_s)->surface)
-            terrain_wait(terrain, 0.02);
+        while (!engine_step(engine, now_s)->morph)
+            engine_wait(engine, 0.02);
         spy->held = false; // late levels
-        assert_at_most(largest_step(screen, pack, terrain, &camera, &look, &now_s), 0.2);
-        look.tolerance = 8; // coarser ones
-        assert_at_most(largest_step(screen, pack, terrain, &camera, &look, &now_s), 0.2);
-        look.sun_deg[0] += 150; // shading
-        assert_at_most(largest_step(screen, pack, terrain, &camera, &look, &now_s), 0.2);
-        terrain_close(terrain, &screen->gpu);
-        pack_close(pack);
+        assert_at_most(largest_step(backend, engine, &settings, &now_s), 0.2);
+        settings.tolerance = 8; // coarser ones
+        assert_at_most(largest_step(backend, engine, &settings, &now_s), 0.2);
+        settings.sun_deg[0] += 150; // shading
+        assert_at_most(largest_step(backend, engine, &settings, &now_s), 0.2);
+        engine_close(engine);
     }
 }
 
@@ -98,17 +86,17 @@ static float spire(int32_t x, int32_t y)
 }
 
 // The highest vertex, as the vertex shader would place it.
-static double summit_m(const FakeGpu *fake, const Frame *frame)
+static double summit_m(const FakeBackend *fake, const Frame *frame)
 {
-    const Surface *surface = fake_surface(fake, frame);
+    const MeshData *mesh = fake_mesh(fake, frame);
     double highest_m = -INFINITY;
-    for (const Vertex *v = surface->vertices.items;
-         v < surface->vertices.items + surface->vertices.count; v++) {
+    for (const Vertex *v = mesh->vertices; v < mesh->vertices + mesh->vertex_count; v++) {
         const Vec3 from = vec3_load(v->from);
         double height_m;
-        earth_locate(vec3_add(surface->origin,
-                              vec3_along(from, vec3_sub(vec3_load(v->to), from), frame->fade)),
-                     &height_m);
+        earth_locate(
+            vec3_add(frame->morph->origin,
+                     vec3_along(from, vec3_sub(vec3_load(v->to), from), frame->ground.fade)),
+            &height_m);
         highest_m = fmax(highest_m, height_m);
     }
     return highest_m;
@@ -117,21 +105,21 @@ static double summit_m(const FakeGpu *fake, const Frame *frame)
 static void a_peak_that_is_approached_rises_gradually(void **state)
 {
     (void)state;
-    Pack *pack = sample_open((Sample){.width = 700, .height = 700, .height_at = spire});
-    Terrain *terrain = terrain_open(pack, &(TerrainOptions){0});
-    FakeGpu fake;
-    fake_gpu_init(&fake);
-    const Look look = plain_look();
+    Source *source = sample_open((Sample){.width = 700, .height = 700, .height_at = spire});
+    Streamer *streamer = streamer_open(source, &(StreamerOptions){0});
+    FakeBackend fake;
+    fake_backend_init(&fake);
+    const ViewSettings settings = plain_settings();
     double now_s = 0, first_m = 0, last_m = 0, largest_m = 0;
     bool settled = false;
     for (int32_t i = 0; i < 900 || !settled; i++) { // slow workers finish after the approach
 
         const Camera camera = camera_make(
-            pose_over(pack, 333, 277 + 20 + 12000 * pow(0.99, min_i32(i, 899)), 900, 0, 0),
+            pose_over(source, 333, 277 + 20 + 12000 * pow(0.99, min_i32(i, 899)), 900, 0, 0),
             (Lens){64, 48, 60}, 1);
         const Frame *frame =
-            i ? terrain_update(terrain, &camera, &look, &fake.gpu, now_s += 1.0 / 60)
-              : settle(terrain, &camera, &look, &fake.gpu, &now_s);
+            i ? streamer_update(streamer, &camera, &settings, &fake.backend, now_s += 1.0 / 60)
+              : settle(streamer, &camera, &settings, &fake.backend, &now_s);
         const double height_m = summit_m(&fake, frame);
         first_m = i ? first_m : height_m;
         largest_m = i ? fmax(largest_m, fabs(height_m - last_m)) : 0;
@@ -142,32 +130,25 @@ static void a_peak_that_is_approached_rises_gradually(void **state)
     assert_at_most(first_m, 500);
     assert_near(last_m, 900, 0.1);
     assert_at_most(largest_m, (last_m - first_m) / 5);
-    terrain_close(terrain, &fake.gpu);
-    fake_gpu_free(&fake);
-    pack_close(pack);
+    streamer_close(streamer, &fake.backend);
+    fake_backend_free(&fake);
+    source_close(source);
 }
 
 static int set_up(void **state)
 {
-    static Screen screen;
     Error error;
-    if (!(screen.headless = headless_create(&error)) ||
-        !(screen.renderer = renderer_create(headless_loader(), &error)) ||
-        !canvas_create(&screen.canvas, WIDTH, HEIGHT, CANVAS_COLOUR, &error))
-        return (int)error_report(&error);
-    screen.gpu = renderer_gpu();
-    *state = &screen;
-    return 0;
+    RenderBackend *backend = *state = gl_backend_create_headless(&error);
+    return backend && backend->methods->resize(backend, WIDTH, HEIGHT, &error)
+               ? 0
+               : (int)error_report(&error);
 }
 
 static int tear_down(void **state)
 {
-    Screen *screen = *state;
-    if (!screen)
-        return 0;
-    canvas_destroy(&screen->canvas);
-    renderer_destroy(screen->renderer);
-    headless_destroy(screen->headless);
+    RenderBackend *backend = *state;
+    if (backend)
+        backend->methods->destroy(backend);
     return 0;
 }
 

@@ -2,6 +2,7 @@
 // its precision on generated pictures that are not among them.
 #include <string.h>
 
+#include "base/console.h"
 #include "base/files.h"
 #include "base/jobs.h"
 #include "trainer/scenery.h"

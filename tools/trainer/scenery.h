@@ -1,7 +1,7 @@
 // Made-up aerial photographs of each class, for the classifier to learn from.
 #pragma once
 
-#include "appearance/classifier.h"
+#include "imagery/classifier.h"
 
 enum { SCENERY_SIZE = 256 };
 

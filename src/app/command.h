@@ -1,0 +1,19 @@
+// The commands. Each takes the arguments after its name, ending with NULL.
+#pragma once
+
+#include "base/console.h"
+#include "base/options.h"
+
+typedef struct {
+    const char *name, *operands, *summary, *example;
+    // Returns false with the error set; the error's status may be STATUS_INCOMPLETE.
+    bool (*run)(char *const *arguments, Error *error);
+} Command;
+
+extern const Command view_command, screenshot_command, record_command, bench_command, info_command,
+    stitch_command, mesh_command, cache_command;
+
+// Parses a command's arguments and finds its one TERRAIN, which stays as it was if none is given.
+// On --help it prints that instead, and ends the process.
+bool command_parse(const Command *command, const OptionGroup *groups, char *const *arguments,
+                   const char **terrain, Error *error);

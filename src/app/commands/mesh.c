@@ -1,0 +1,245 @@
+// `mesh`: the whole terrain as one model file.
+#include "app/command.h"
+#include "app/commands/mesh_sweep.h"
+#include "app/report.h"
+#include "app/view_options.h"
+#include "base/files.h"
+#include "engine/engine.h"
+#include "export/model_file.h"
+#include "export/model_texture.h"
+#include "mesh/measure.h"
+
+enum { MOST_SAMPLES = 1 << 28 };
+
+// NaN or NOT_CHOSEN marks what was not given.
+typedef struct {
+    const char *output, *sweep;
+    double figures[AIM_COUNT], focus[5], exaggeration, base_m;
+    int32_t wavelet, depth, reduce, texture_size, threads;
+    bool grid_units, solid, json;
+    TerrainRequest terrain;
+} Request;
+
+#define FIELD(name) offsetof(Request, name)
+
+static const Option options[] = {
+    {"-o", OPTION_TEXT, FIELD(output), "OUT.obj|.ply|.stl|.glb",
+     "the model to write; glb is textured", 0, 0},
+    {"--max-error", OPTION_REAL, FIELD(figures[AIM_MAX_ERROR]), "M",
+     "no sample is further than this from the mesh", 0, 1e9},
+    {"--rms", OPTION_REAL, FIELD(figures[AIM_RMS]), "M", "or: the root mean square error", 1e-6,
+     1e9},
+    {"--triangles", OPTION_REAL, FIELD(figures[AIM_TRIANGLES]), "N",
+     "or: at most this many on the ground", 2, 1e10},
+    {"--threshold", OPTION_REAL, FIELD(figures[AIM_THRESHOLD]), "TAU",
+     "or: drop wavelets with less energy, in square metres", 0, 1e30},
+    {"--sweep", OPTION_TEXT, FIELD(sweep), "PLOT.svg",
+     "or: tabulate and plot a range of thresholds", 0, 0},
+    {"--wavelet", OPTION_CHOICE, FIELD(wavelet), "5/3|haar|linear|quadratic|cubic",
+     "let this basis's detail choose the vertices", 0, 0},
+    {"--wavelet-depth", OPTION_WHOLE, FIELD(depth), "N", "levels of that transform (all)", 1,
+     MOST_WAVELET_DEPTH},
+    FOCUS_OPTION(FIELD(focus)),
+    {"--solid", OPTION_FLAG, FIELD(solid), NULL, "add walls and a base, for printing", 0, 0},
+    {"--base", OPTION_REAL, FIELD(base_m), "M",
+     "its thickness under the lowest ground (2% of the width)", 1e-6, 1e9},
+    {"--exaggerate", OPTION_REAL, FIELD(exaggeration), "F", "multiplies the heights written (1)",
+     0.01, 1000},
+    {"--grid-units", OPTION_FLAG, FIELD(grid_units), NULL,
+     "x is the column and y the row, not metres", 0, 0},
+    {"--reduce", OPTION_WHOLE, FIELD(reduce), "K", "mesh level K, with 1/4^K of the samples (0)", 0,
+     MOST_LEVELS},
+    {"--texture-size", OPTION_WHOLE, FIELD(texture_size), "N",
+     "for glb: at most this many pixels a side (4096)", 256, 16384},
+    {"--threads", OPTION_WHOLE, FIELD(threads), "N", "workers (one for each core)", 1, 256},
+    {"--json", OPTION_FLAG, FIELD(json), NULL, "print the result as JSON", 0, 0},
+    {0},
+};
+
+static bool read_request(const Request *request, MeshRequest *out, Error *error)
+{
+    *out = (MeshRequest){.by_wavelet = request->wavelet != NOT_CHOSEN || request->depth > 0,
+                         .basis = (Basis)max_i32(request->wavelet, 0),
+                         .depth = request->depth,
+                         .threads = request->threads};
+    int32_t aims = request->sweep != NULL;
+    for (int32_t aim = 0; aim < AIM_COUNT; aim++) {
+        if (!isnan(request->figures[aim])) {
+            out->aim = (Aim)aim;
+            out->figure = request->figures[aim];
+            aims++;
+        }
+    }
+    if (aims != 1)
+        return FAIL_USAGE(error, "mesh needs exactly one of --max-error M, --rms M, --triangles N, "
+                                 "--threshold TAU and --sweep PLOT.svg");
+    if (request->sweep && (request->output || !path_has_extension(request->sweep, ".svg")))
+        return FAIL_USAGE(error, "--sweep writes a plot, whose name ends in .svg, and takes no -o");
+    if (!request->sweep &&
+        (!request->output || model_format_of(request->output) == MODEL_FORMAT_COUNT))
+        return FAIL_USAGE(error, "mesh needs -o with a name that ends in .obj, .ply, .stl or .glb");
+    if (request->base_m > 0 && !request->solid)
+        return FAIL_USAGE(error, "--base needs --solid");
+    return focus_from_option(request->focus, &out->focus, error);
+}
+
+// Owns what a Heights points to.
+typedef struct {
+    Heights heights;
+    float *metres;
+    uint8_t *voids;
+} HeightGrid;
+
+static bool read_ground(const Engine *engine, int32_t level, const RegionOptions *reading,
+                        HeightGrid *ground, Error *error)
+{
+    const Pyramid *pyramid = &engine_info(engine)->layers[LAYER_HEIGHT].pyramid;
+    if (level > pyramid->levels)
+        return FAIL_USAGE(error, "the heights have levels 0 to %d; check --reduce",
+                          pyramid->levels);
+    const Rect all = pyramid_level(pyramid, level);
+    if (all.width < 2 || all.height < 2)
+        return FAIL(error, "%dx%d samples span no area, so there is nothing to mesh", all.width,
+                    all.height);
+    if (rect_area(all) > MOST_SAMPLES)
+        return FAIL(error, "%dx%d samples are more than the 2^28 that mesh takes; give --reduce %d",
+                    all.width, all.height,
+                    level + ceil_i32(log2((double)rect_area(all) / MOST_SAMPLES) / 2));
+    if (!(ground->metres = engine_read(engine, LAYER_HEIGHT, level, all, false, reading, error)))
+        return false;
+    if (engine_info(engine)->layers[LAYER_HEIGHT_MASK].present) {
+        float *mask = engine_read(engine, LAYER_HEIGHT_MASK, level, all, false, reading, error);
+        if (!mask)
+            return false;
+        ground->voids = NEW(uint8_t, rect_area(all));
+        for (size_t i = 0; i < rect_area(all); i++)
+            ground->voids[i] = mask[i] < 0;
+        free(mask);
+    }
+    ground->heights = (Heights){all.width, all.height, ground->metres, ground->voids};
+    return true;
+}
+
+// The figure is to hold against the user's own heights, which the pack may have rounded.
+static void allow_for_rounding(const TerrainInfo *info, MeshRequest *request)
+{
+    const double rounding_m =
+        info->height_rounding_m + 3e-7 * fmax(-info->height_range_m[0], info->height_range_m[1]);
+    if (info->height_rounding_m == 0 || (request->aim != AIM_MAX_ERROR && request->aim != AIM_RMS))
+        return;
+    if (request->figure < rounding_m)
+        notice("the pack rounds heights by up to %.2g m, which adds to the error; a smaller "
+               "--z-step lessens that",
+               rounding_m);
+    else if (request->aim == AIM_MAX_ERROR)
+        request->figure -= rounding_m;
+    else
+        request->figure = sqrt(request->figure * request->figure - rounding_m * rounding_m / 3);
+}
+
+// Along the raster's own rows and columns, at the scale of its centre, from its lower left corner.
+static Placement place_model(const Request *request, const Grid *grid, const Heights *heights)
+{
+    if (request->grid_units)
+        return (Placement){.across = 1, .down = 1, .exaggeration = request->exaggeration};
+    Vec3 across, down;
+    grid_steps(grid, grid_centre(grid), &across, &down);
+    const Vec3 x = vec3_unit(across), y = vec3_cross(grid_up(grid, grid_centre(grid)), x);
+    const double scale = ldexp(1, request->reduce), shear = vec3_dot(down, x),
+                 step = vec3_dot(down, y) * scale;
+    return (Placement){vec3_length(across) * scale,
+                       fabs(shear) > 1e-4 * vec3_length(down) ? shear * scale : 0, step,
+                       step < 0 ? -step * (heights->height - 1) : 0, request->exaggeration};
+}
+
+static void print_result(const Request *request, const Heights *heights, const MeshResult *result,
+                         const Model *model, double mesh_ms)
+{
+    const MeshError miss = measure_exactly(&result->mesh, heights, request->threads);
+    const double by_chance_m = measure_by_chance(&result->mesh, heights);
+    const size_t triangles = mesh_triangle_count(&result->mesh),
+                 added = model->indices.count / 3 - triangles;
+    if ((double)triangles > request->figures[AIM_TRIANGLES])
+        notice("the grid's shape, voids and options need at least %zu triangles", triangles);
+    if (request->json) {
+        report_print(json_pack(
+            "{sI sI sI so so so sI so so}", "triangles", (json_int_t)triangles, "solid_triangles",
+            (json_int_t)added, "vertices", (json_int_t)result->mesh.points.count, "rms",
+            report_number(miss.rms_m, 5), "max", report_number(miss.max_m, 5), "rms_monte_carlo",
+            report_number(by_chance_m, 5), "coefficients", (json_int_t)result->coefficients,
+            "coefficient_share", report_number(result->coefficients / result->coefficient_count, 6),
+            "mesh_ms", report_number(mesh_ms, 2)));
+        return;
+    }
+    printf("%zu triangles from %.2f%% of the coefficients, in %.0f ms\n", triangles,
+           100 * result->coefficients / result->coefficient_count, mesh_ms);
+    printf("error: at most %.3f m, RMS %.3f m (Monte Carlo %.3f m)\n", miss.max_m, miss.rms_m,
+           by_chance_m);
+    if (added)
+        printf("%zu more in the walls and base\n", added);
+}
+
+static bool make_model(const Request *request, const MeshRequest *meshing, const Engine *engine,
+                       const Heights *heights, const RegionOptions *reading, Error *error)
+{
+    const double start_s = clock_now_s();
+    MeshResult result = mesher_run(heights, meshing);
+    const double mesh_ms = (clock_now_s() - start_s) * 1e3;
+    const Placement placement = place_model(request, &engine_info(engine)->grid, heights);
+    Model model = model_from_mesh(&result.mesh, heights, &placement);
+    bool ok =
+        model.indices.count > 0 || FAIL(error, "no three neighbouring samples have heights, so "
+                                               "there is nothing to mesh; try --fill-voids");
+    if (ok && request->solid)
+        model_make_solid(&model,
+                         request->base_m > 0
+                             ? request->base_m
+                             : 0.02 * placement.across * max_i32(heights->width, heights->height),
+                         !heights->voids);
+    ok = ok &&
+         (model_format_of(request->output) != MODEL_GLB ||
+          model_add_texture(&model, engine_source(engine), request->reduce, request->texture_size,
+                            reading, error)) &&
+         model_write(&model, request->output, error);
+    if (ok)
+        print_result(request, heights, &result, &model, mesh_ms);
+    model_free(&model);
+    mesh_free(&result.mesh);
+    return ok;
+}
+
+static bool run(char *const *arguments, Error *error)
+{
+    Request request = {.figures = {NAN, NAN, NAN, NAN},
+                       .focus = {NAN},
+                       .exaggeration = 1,
+                       .wavelet = NOT_CHOSEN,
+                       .texture_size = 4096,
+                       .threads = processor_count()};
+    const OptionGroup groups[] = {{"Options", options, &request, NULL},
+                                  terrain_request_group(&request.terrain, &console),
+                                  {0}};
+    MeshRequest meshing;
+    Engine *engine = NULL;
+    HeightGrid ground = {0};
+    bool ok = command_parse(&mesh_command, groups, arguments, &request.terrain.name, error) &&
+              read_request(&request, &meshing, error) &&
+              (engine = engine_open(&request.terrain, &(StreamerOptions){0}, error));
+    const RegionOptions reading = {kernels_select(true), request.threads, NULL};
+    if ((ok = ok && read_ground(engine, request.reduce, &reading, &ground, error))) {
+        if (!request.sweep)
+            allow_for_rounding(engine_info(engine), &meshing);
+        ok = request.sweep
+                 ? sweep_run(&ground.heights, &meshing, request.sweep, request.json, error)
+                 : make_model(&request, &meshing, engine, &ground.heights, &reading, error);
+    }
+    free(ground.metres);
+    free(ground.voids);
+    engine_close(engine);
+    terrain_request_free(&request.terrain);
+    return ok;
+}
+
+const Command mesh_command = {"mesh", "TERRAIN -o OUT.obj|.ply|.stl|.glb",
+                              "Writes the terrain as a model, to a stated error or size.",
+                              "dem.tif --max-error 2 --solid -o print.stl", run};

@@ -1,0 +1,17 @@
+// The window, and the back end that draws into it.
+#pragma once
+
+#define GLFW_INCLUDE_NONE
+#include <GLFW/glfw3.h>
+
+#include "render/backend.h"
+
+// Zero is closed.
+typedef struct {
+    GLFWwindow *window;
+} Display;
+
+// After glfwInit. The caller destroys the back end before glfwTerminate. NULL on failure.
+RenderBackend *display_open(Display *display, Lens lens, Error *error);
+// Shows what the back end has drawn.
+void display_present(Display *display);

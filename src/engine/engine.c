@@ -1,0 +1,222 @@
+#include "engine/engine.h"
+
+#include "locate/locate.h"
+
+// A cliff beside the camera may be this much nearer than the ground below it.
+#define NEAR_SHARE 0.02
+#define NEAREST_M 0.01
+
+struct Engine {
+    Source *source;
+    StreamerOptions options;
+    Streamer *streamer; // from the first step
+    RenderBackend *backend;
+    TextureId wall;
+    LIST(Overlay *) overlays;
+    Pose pose, frozen_pose;
+    bool frozen;
+    Lens lens;
+    ViewSettings settings;
+    const Frame *frame;
+    Camera camera;
+    DrawList list;
+};
+
+Engine *engine_adopt(Source *source, const StreamerOptions *options)
+{
+    Engine *engine = NEW(Engine, 1);
+    *engine = (Engine){.source = source, .options = *options};
+    return engine;
+}
+
+Engine *engine_open(const TerrainRequest *request, const StreamerOptions *options, Error *error)
+{
+    Source *source = terrain_request_open(request, error);
+    return source ? engine_adopt(source, options) : NULL;
+}
+
+void engine_close(Engine *engine)
+{
+    if (!engine)
+        return;
+    streamer_close(engine->streamer, engine->backend);
+    for (size_t i = 0; i < engine->overlays.count; i++)
+        engine->overlays.items[i]->destroy(engine->overlays.items[i], engine->backend);
+    if (engine->backend)
+        engine->backend->methods->destroy_texture(engine->backend, engine->wall);
+    source_close(engine->source);
+    free(engine->overlays.items);
+    free(engine->list.meshes.items);
+    free(engine->list.shapes.vertices.items);
+    free(engine);
+}
+
+void engine_use_backend(Engine *engine, RenderBackend *backend)
+{
+    engine->backend = backend;
+    engine->wall = backend->methods->create_texture(backend, &wall_texture);
+}
+
+void engine_add_overlay(Engine *engine, Overlay *overlay)
+{
+    LIST_PUSH(engine->overlays, overlay);
+}
+
+void engine_aim(Engine *engine, Pose pose, Lens lens, const ViewSettings *settings)
+{
+    engine->pose = pose;
+    engine->lens = lens;
+    engine->settings = *settings;
+}
+
+void engine_freeze(Engine *engine, bool frozen)
+{
+    engine->frozen = frozen;
+    engine->frozen_pose = engine->pose;
+}
+
+bool engine_is_frozen(const Engine *engine)
+{
+    return engine->frozen;
+}
+
+const Frame *engine_step(Engine *engine, double now_s)
+{
+    if (!engine->streamer)
+        engine->streamer = streamer_open(engine->source, &engine->options);
+    const Camera camera = camera_make(engine->frozen ? engine->frozen_pose : engine->pose,
+                                      engine->lens, engine->settings.exaggeration);
+    engine->frame =
+        streamer_update(engine->streamer, &camera, &engine->settings, engine->backend, now_s);
+    engine->camera = camera_make(engine->pose, engine->lens, engine->frame->ground.exaggeration);
+    return engine->frame;
+}
+
+const Frame *engine_settle(Engine *engine)
+{
+    while (!engine_step(engine, 0)->settled)
+        streamer_wait(engine->streamer, 1);
+    return engine->frame;
+}
+
+void engine_wait(Engine *engine, double timeout_s)
+{
+    mailbox_wait(streamer_workers(engine->streamer)->finished, timeout_s);
+}
+
+bool engine_is_busy(const Engine *engine)
+{
+    return streamer_is_busy(engine->streamer);
+}
+
+void engine_retry(Engine *engine)
+{
+    streamer_retry(engine->streamer);
+}
+
+static Atmosphere find_atmosphere(const Engine *engine)
+{
+    const Ground *ground = &engine->frame->ground;
+    const Grid *grid = &ground->info->grid;
+    const double low_m = ground->info->height_range_m[0] * ground->exaggeration;
+    const Vec3 centre = grid_position(grid, grid_centre(grid), low_m);
+    const double far_m = vec3_distance(engine->camera.eye, centre) +
+                         vec3_distance(centre, grid_position(grid, (GridPoint){0, 0}, low_m));
+    const Weather weather = {.sun_deg = {engine->settings.sun_deg[0], engine->settings.sun_deg[1]},
+                             .lowest_m = low_m,
+                             .exaggeration = ground->exaggeration,
+                             .far_side_m = ground->to ? far_m : INFINITY,
+                             .clear = engine->settings.unlit};
+    return atmosphere_make(&engine->camera, &weather);
+}
+
+DrawList *engine_compose(Engine *engine, const DrawStyle *style)
+{
+    const Frame *frame = engine->frame;
+    DrawList *list = &engine->list;
+    list->camera = engine->camera;
+    list->near_m =
+        fmax(NEAR_SHARE * ground_clearance_m(&frame->ground, &engine->camera), NEAREST_M);
+    list->style = *style;
+    list->air = find_atmosphere(engine);
+    list->meshes.count = list->shapes.vertices.count = 0;
+    list->glyphs = 0;
+    for (size_t i = 0; i < frame->parts.count; i++) {
+        const MeshPart *part = frame->parts.items[i];
+        LIST_PUSH(list->meshes,
+                  (MeshDraw){frame->morph->uploaded, part->first_index, part->index_count,
+                             part->from ? part->from->texture : engine->wall,
+                             part->to ? part->to->texture : engine->wall, frame->morph->origin,
+                             frame->ground.fade});
+    }
+    const OverlayView view = {frame, &engine->settings, engine->backend};
+    for (size_t i = 0; i < engine->overlays.count; i++)
+        engine->overlays.items[i]->draw(engine->overlays.items[i], &view, list);
+    return list;
+}
+
+void engine_draw(Engine *engine, const DrawStyle *style)
+{
+    engine->backend->methods->draw(engine->backend, engine_compose(engine, style));
+}
+
+bool engine_draw_ranges(Engine *engine, int32_t width, int32_t height, float *ranges_m,
+                        Error *error)
+{
+    DrawList *list = engine_compose(engine, &(DrawStyle){0});
+    list->camera.lens.width = width;
+    list->camera.lens.height = height;
+    return engine->backend->methods->draw_ranges(engine->backend, list, ranges_m, error);
+}
+
+const Source *engine_source(const Engine *engine)
+{
+    return engine->source;
+}
+
+const TerrainInfo *engine_info(const Engine *engine)
+{
+    return engine->source->info;
+}
+
+float *engine_read(const Engine *engine, LayerId layer, int32_t level, Rect samples, bool masked,
+                   const RegionOptions *options, Error *error)
+{
+    return (masked ? region_read_masked : region_read)(engine->source, layer, level, samples,
+                                                       options, error);
+}
+
+const Frame *engine_frame(const Engine *engine)
+{
+    return engine->frame;
+}
+
+const Camera *engine_camera(const Engine *engine)
+{
+    return &engine->camera;
+}
+
+const Plan *engine_plan(const Engine *engine)
+{
+    return streamer_plan(engine->streamer);
+}
+
+bool engine_check_complete(const Engine *engine, Error *error)
+{
+    Error first;
+    const int32_t failures = block_cache_failures(streamer_cache(engine->streamer), &first);
+    if (failures)
+        error_set(error, STATUS_INCOMPLETE,
+                  "%s: %d %s missing, so some ground is coarser than it should be: %s",
+                  engine->source->name, failures, failures == 1 ? "block is" : "blocks are",
+                  first.text);
+    return failures == 0;
+}
+
+EngineCosts engine_costs(const Engine *engine)
+{
+    EngineCosts costs = {.traffic = engine->source->methods->traffic(engine->source)};
+    for (int32_t stage = 0; engine->streamer && stage < STAGE_COUNT; stage++)
+        costs.stage_ms[stage] = (double)streamer_workers(engine->streamer)->stage_us[stage] / 1e3;
+    return costs;
+}

@@ -1,0 +1,9 @@
+// A first view and a flight for any terrain, from its index alone.
+#pragma once
+
+#include "geo/flight.h"
+#include "source/source.h"
+
+Pose overview_pose(const Source *source, Lens lens, double exaggeration);
+// Twenty seconds, low over the ground, starting at `start` if that is not NULL.
+Flight overview_flight(const Source *source, const Pose *start);

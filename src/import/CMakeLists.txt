@@ -1,0 +1,2 @@
+add_tier(demo locate PkgConfig::gdal)
+add_program(terrawave-pack)

@@ -1,0 +1,23 @@
+// From the user's files to two rasters on a shared grid.
+#pragma once
+
+#include "import/dem.h"
+#include "import/mosaic.h"
+#include "import/picture.h"
+#include "pack_writer/writer.h"
+
+typedef struct {
+    Library *library;
+    Inputs dem_inputs, picture_inputs;
+    Dem *dems;
+    Picture *pictures;
+    OGRSpatialReferenceH given_crs; // for files that have none, or a wrong one
+    Mosaic heights, imagery;
+    Resampler *resamplers[2];
+} Assembly;
+
+// Sets the input's rasters and unit, the manifest's shift, and the heights' frame. They are valid
+// until assembly_destroy, which is called even on failure. The assembly starts as zeros.
+bool assemble(Assembly *assembly, const Words *dem_paths, const ImportOptions *options,
+              PackInput *input, Manifest *manifest, Frame *heights, Error *error);
+void assembly_destroy(Assembly *assembly);

@@ -1,0 +1,267 @@
+#include "import/input.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+#include <errno.h>
+#include <unistd.h>
+
+#include "base/files.h"
+#include "import/text_grid.h"
+
+// A mosaic may have more files than a process may hold open.
+enum { OPEN_PER_WORKER = 48 };
+
+typedef struct {
+    const Input *input;
+    GDALDatasetH dataset;
+} Handle;
+
+// Most recently used first.
+typedef struct {
+    Handle handles[OPEN_PER_WORKER];
+} Handles;
+
+struct Library {
+    Inputs inputs;
+    Paths files;
+    Handles *workers;
+    int32_t worker_count;
+};
+
+Library *library_create(int32_t workers)
+{
+    Library *library = NEW(Library, 1);
+    *library = (Library){.workers = NEW_ZEROED(Handles, workers), .worker_count = workers};
+    return library;
+}
+
+void library_destroy(Library *library)
+{
+    for (int32_t w = 0; w < library->worker_count; w++)
+        for (int32_t i = 0; i < OPEN_PER_WORKER; i++)
+            if (library->workers[w].handles[i].dataset)
+                GDALClose(library->workers[w].handles[i].dataset);
+    for (size_t i = 0; i < library->inputs.count; i++) {
+        Input *input = library->inputs.items[i];
+        text_grid_release(input->path);
+        OSRRelease(input->own_crs);
+        free(input->name);
+        free(input->path);
+        free(input);
+    }
+    paths_free(&library->files);
+    free(library->inputs.items);
+    free(library->workers);
+    free(library);
+}
+
+const Paths *library_files(const Library *library)
+{
+    return &library->files;
+}
+
+GDALDatasetH input_dataset(const Input *input, int32_t worker, Error *error)
+{
+    Handle *handles = input->library->workers[worker].handles;
+    size_t i = 0;
+    while (i < OPEN_PER_WORKER - 1 && handles[i].input && handles[i].input != input)
+        i++;
+    Handle handle = handles[i];
+    if (handle.input != input) {
+        CPLErrorReset();
+        GDALDatasetH dataset =
+            GDALOpenEx(input->path, GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR, NULL, NULL, NULL);
+        if (!dataset) {
+            error_set(error, STATUS_FAILED, "%s is not a raster that GDAL can read: %s",
+                      input->name, CPLGetLastErrorMsg());
+            return NULL;
+        }
+        if (handle.dataset)
+            GDALClose(handle.dataset);
+        handle = (Handle){input, dataset};
+    }
+    memmove(handles + 1, handles, i * sizeof *handles);
+    handles[0] = handle;
+    return handle.dataset;
+}
+
+static bool fail_to_read(const Input *input, Error *error)
+{
+    return FAIL(error, "cannot read %s; is it damaged or cut short? %s", input->name,
+                CPLGetLastErrorMsg());
+}
+
+bool input_read(const Input *input, int32_t worker, const int32_t *bands, int32_t band_count,
+                Rect samples, Rect out_size, float *planes, Error *error)
+{
+    int band_map[3];
+    for (int32_t i = 0; i < band_count; i++)
+        band_map[i] = bands[i];
+    GDALDatasetH dataset = input_dataset(input, worker, error);
+    return dataset && (GDALDatasetRasterIO(dataset, GF_Read, samples.x, samples.y, samples.width,
+                                           samples.height, planes, out_size.width, out_size.height,
+                                           GDT_Float32, band_count, band_map, 0, 0, 0) == CE_None ||
+                       fail_to_read(input, error));
+}
+
+bool input_apply_mask(const Input *input, int32_t worker, int32_t band, Rect samples, Rect out_size,
+                      float *plane, Error *error)
+{
+    GDALDatasetH dataset = input_dataset(input, worker, error);
+    if (!dataset)
+        return false;
+    GDALRasterBandH data = GDALGetRasterBand(dataset, band),
+                    last = GDALGetRasterBand(dataset, GDALGetRasterCount(dataset));
+    const bool has_alpha = GDALGetRasterColorInterpretation(last) == GCI_AlphaBand && last != data;
+    if (!has_alpha && (GDALGetMaskFlags(data) & (GMF_ALL_VALID | GMF_NODATA)))
+        return true;
+    uint8_t *mask = NEW(uint8_t, rect_area(out_size));
+    const bool ok = GDALRasterIO(has_alpha ? last : GDALGetMaskBand(data), GF_Read, samples.x,
+                                 samples.y, samples.width, samples.height, mask, out_size.width,
+                                 out_size.height, GDT_Byte, 0, 0) == CE_None;
+    for (size_t i = 0; ok && i < rect_area(out_size); i++)
+        plane[i] = mask[i] ? plane[i] : NAN;
+    free(mask);
+    return ok || fail_to_read(input, error);
+}
+
+Rect input_thumbnail_size(const Input *input)
+{
+    return (Rect){0, 0, min_i32(input->geo.frame.width, 512),
+                  min_i32(input->geo.frame.height, 512)};
+}
+
+static void read_georeferencing(Input *input, GDALDatasetH dataset)
+{
+    Frame *frame = &input->geo.frame;
+    static const double identity[6] = {0, 1, 0, 0, 0, 1};
+    *frame = (Frame){.width = GDALGetRasterXSize(dataset), .height = GDALGetRasterYSize(dataset)};
+    input->placed = GDALGetGeoTransform(dataset, frame->transform) == CE_None;
+    bool is_identity = true;
+    for (int32_t i = 0; i < 6; i++)
+        is_identity = is_identity && frame->transform[i] == identity[i];
+    input->placed = input->placed && !is_identity;
+    OGRSpatialReferenceH crs = GDALGetSpatialRef(dataset);
+    if (!input->placed || !crs || !(OSRIsGeographic(crs) || OSRIsProjected(crs)))
+        return;
+    frame->crs = input->own_crs = OSRClone(crs);
+    if (OSRIsCompound(crs)) {
+        input->vertical_unit_m = OSRGetTargetLinearUnits(crs, "VERT_CS", NULL);
+        OSRStripVertical(frame->crs);
+    }
+    OSRSetAxisMappingStrategy(frame->crs, OAMS_TRADITIONAL_GIS_ORDER);
+}
+
+static void note_file(Library *library, const char *path)
+{
+    LIST_PUSH(library->files, text_format("%s", path));
+}
+
+static bool open_raster(Library *library, const char *path, Inputs *inputs, Error *error)
+{
+    Input *input = NEW(Input, 1);
+    *input = (Input){.name = text_format("%s", path), .library = library};
+    LIST_PUSH(library->inputs, input);
+    GDALDatasetH dataset =
+        text_grid_prepare(path, &input->path, error) ? input_dataset(input, 0, error) : NULL;
+    if (!dataset)
+        return false;
+    if (GDALGetRasterCount(dataset) == 0) {
+        const char *first = GDALGetMetadataItem(dataset, "SUBDATASET_1_NAME", "SUBDATASETS");
+        return first ? FAIL(error,
+                            "%s holds several rasters; name one as gdalinfo lists it, such as '%s'",
+                            path, first)
+                     : FAIL(error, "%s holds no raster", path);
+    }
+    read_georeferencing(input, dataset);
+    if (!input->placed && GDALGetGCPCount(dataset) > 0)
+        return FAIL(error, "%s is placed only by control points; rectify it with gdalwarp", path);
+    char **files = GDALGetFileList(dataset);
+    for (char **file = files; file && *file; file++)
+        note_file(library, *file);
+    CSLDestroy(files);
+    LIST_PUSH(*inputs, input);
+    return true;
+}
+
+static bool is_companion(const char *name)
+{
+    static const char *const endings[] = {".prj", ".hdr", ".xml",  ".ovr", ".msk", ".aux",  ".rrd",
+                                          ".stx", ".clr", ".tfw",  ".jgw", ".pgw", ".j2w",  ".wld",
+                                          ".blw", ".pdf", ".html", ".htm", ".md",  ".json", ".shp",
+                                          ".shx", ".dbf", ".num",  ".kml", ".kmz"};
+    for (size_t i = 0; i < COUNT_OF(endings); i++)
+        if (path_has_extension(name, endings[i]))
+            return true;
+    return name[0] == '.' || strcmp(name, "__MACOSX") == 0;
+}
+
+static bool is_listed_folder(const char *path)
+{
+    VSIStatBufL facts;
+    return VSIStatL(path, &facts) == 0 && VSI_ISDIR(facts.st_mode) &&
+           !GDALIdentifyDriverEx(path, GDAL_OF_RASTER, NULL, NULL);
+}
+
+// By its name, a file that cannot be read is still a missing piece, and not something to pass over.
+static bool seems_raster(const char *path)
+{
+    static const char *const endings[] = {".tif", ".tiff", ".hgt", ".jp2", ".asc",
+                                          ".xyz", ".bil",  ".dem", ".nc",  ".png",
+                                          ".jpg", ".jpeg", ".dt0", ".dt1", ".dt2"};
+    for (size_t i = 0; i < COUNT_OF(endings); i++)
+        if (path_has_extension(path, endings[i]))
+            return true;
+    return GDALIdentifyDriverEx(path, GDAL_OF_RASTER, NULL, NULL) != NULL;
+}
+
+static int by_name(const void *a, const void *b)
+{
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+static bool open_any(Library *library, const char *path, int32_t depth, Inputs *inputs,
+                     Error *error);
+
+static bool open_folder(Library *library, const char *folder, int32_t depth, Inputs *inputs,
+                        Error *error)
+{
+    enum { DEEPEST = 8 };
+    char **names = VSIReadDir(folder);
+    const size_t count = (size_t)CSLCount(names);
+    if (count)
+        qsort(names, count, sizeof *names, by_name);
+    bool ok = true;
+    for (size_t i = 0; ok && i < count && depth < DEEPEST; i++) {
+        char *path = text_format("%s/%s", folder, names[i]);
+        ok = is_companion(names[i]) || open_any(library, path, depth + 1, inputs, error);
+        free(path);
+    }
+    CSLDestroy(names);
+    return ok;
+}
+
+static bool open_any(Library *library, const char *path, int32_t depth, Inputs *inputs,
+                     Error *error)
+{
+    note_file(library, path);
+    if (path_has_extension(path, ".zip") && !is_folder(path)) {
+        char *inside = text_format("/vsizip/%s", path);
+        const bool ok = open_folder(library, inside, depth, inputs, error);
+        free(inside);
+        return ok;
+    }
+    if (is_listed_folder(path))
+        return open_folder(library, path, depth, inputs, error);
+    return (depth > 0 && !seems_raster(path)) || open_raster(library, path, inputs, error);
+}
+
+bool library_open(Library *library, const char *path, Inputs *inputs, Error *error)
+{
+    const bool gdal_syntax = strncmp(path, "/vsi", 4) == 0 || strchr(path, ':');
+    if (access(path, R_OK) != 0 && !(gdal_syntax && errno == ENOENT))
+        return FAIL(error, "cannot read %s: %s", path, strerror(errno));
+    const size_t before = inputs->count;
+    return open_any(library, path, 0, inputs, error) &&
+           (inputs->count > before || FAIL(error, "%s holds no rasters", path));
+}

@@ -1,0 +1,214 @@
+// terrawave-pack: the only program that links GDAL. `terrawave pack` starts it.
+#include <cpl_conv.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/console.h"
+#include "base/jobs.h"
+#include "demo/demo.h"
+#include "import/assemble.h"
+#include "import/place.h"
+#include "locate/dependencies.h"
+#include "pack_writer/staging.h"
+
+typedef struct {
+    const char *output;
+    int32_t demo_size, threads;
+    bool for_cache;
+    ImportOptions pack;
+    Words dems;
+} Request;
+
+static const Option own_options[] = {
+    {"-o", OPTION_TEXT, offsetof(Request, output), "DIR", "the pack to write", 0, 0},
+    {"--size", OPTION_WHOLE, offsetof(Request, demo_size), "N",
+     "for `demo`: imagery pixels a side (4096)", 2, MOST_SIDE},
+    {"--threads", OPTION_WHOLE, offsetof(Request, threads), "N", "workers (every core)", 1, 256},
+    {"--for-cache", OPTION_FLAG, offsetof(Request, for_cache), NULL, NULL, 0, 0},
+    {0},
+};
+
+static atomic_int stop_signal;
+
+static void ask_to_stop(int number)
+{
+    stop_signal = number;
+}
+
+typedef struct {
+    bool on_terminal, for_viewer;
+    int32_t shown_percent, sent_percent;
+    double shown_s;
+} Bar;
+
+// A terminal gets one line that fills. A log gets a line every few seconds.
+static bool show_progress(void *context, double share_done)
+{
+    enum { WIDTH = 40 };
+    Bar *bar = context;
+    const int32_t percent = (int32_t)(100 * share_done), filled = (int32_t)(WIDTH * share_done);
+    if (bar->for_viewer && percent != bar->sent_percent)
+        dprintf(STDOUT_FILENO, "%d\n", bar->sent_percent = percent);
+    if (percent != bar->shown_percent &&
+        (bar->on_terminal || percent == 100 || clock_now_s() > bar->shown_s + 2)) {
+        fprintf(stderr, "packing [%-*.*s] %3d%%%c", WIDTH, filled,
+                "########################################", percent,
+                bar->on_terminal ? '\r' : '\n');
+        bar->shown_percent = percent;
+        bar->shown_s = clock_now_s();
+    }
+    return !stop_signal;
+}
+
+static bool check_request(const Request *request, bool demo, Error *error)
+{
+    const ImportOptions *pack = &request->pack;
+    char *end = NULL;
+    if (request->dems.count == 0)
+        return FAIL_USAGE(error,
+                          "pack needs a DEM: terrawave pack DEM... [--imagery FILE...] -o DIR");
+    if (!request->output)
+        return FAIL_USAGE(error, "pack needs -o DIR");
+    if (pack->lossless && pack->quality)
+        return FAIL_USAGE(error, "give --lossless or --quality, not both");
+    if (pack->z_range_m[0] >= pack->z_range_m[1])
+        return FAIL_USAGE(error, "--z-range takes LOW,HIGH with LOW below HIGH");
+    if (pack->nodata && strcmp(pack->nodata, NO_NODATA) != 0 &&
+        ((void)strtod(pack->nodata, &end), *end))
+        return FAIL_USAGE(error, "--nodata takes a number or none, not '%s'", pack->nodata);
+    if (demo ? pack->imagery.count > 0 : request->demo_size != 0)
+        return FAIL_USAGE(error,
+                          demo ? "the demo has its own imagery" : "--size is only for the demo");
+    return true;
+}
+
+// Takes over the text.
+static bool write_dependencies(const char *folder, char *text, Error *error)
+{
+    char *path = text_format("%s/" DEPENDENCIES_FILE, folder);
+    const bool ok = !text || file_write(path, text, strlen(text), error);
+    free(path);
+    free(text);
+    return ok;
+}
+
+static bool write_files(const Request *request, PackInput *input, Manifest *manifest,
+                        const char *folder, Error *error)
+{
+    Assembly assembly = {0};
+    Frame heights;
+    // The sources are noted before they are read, so a change during packing is seen next time.
+    const bool ok =
+        assemble(&assembly, &request->dems, &request->pack, input, manifest, &heights, error) &&
+        (!request->for_cache ||
+         write_dependencies(folder, dependencies_describe(library_files(assembly.library)),
+                            error)) &&
+        place_pack(&heights, manifest, input, error) && pack_write(folder, input, manifest, error);
+    assembly_destroy(&assembly);
+    return ok && (!input->imagery.read || manifest->info.imagery_coverage > 0 ||
+                  FAIL(error, "the imagery is blank or transparent everywhere over the DEM"));
+}
+
+static bool write_demo(const Request *request, PackInput *input, Manifest *manifest,
+                       const char *folder, Error *error)
+{
+    Demo *demo = demo_create(request->demo_size ? request->demo_size : DEMO_SIZE, input->threads);
+    input->heights = demo_heights(demo);
+    input->imagery = demo_imagery(demo);
+    input->unit_m = DEMO_HEIGHT_UNIT_M;
+    manifest->info.shift = DEMO_SHIFT;
+    const double top = input->heights.height * DEMO_CELL_M;
+    const Frame heights = {input->heights.width,
+                           input->heights.height,
+                           {0, DEMO_CELL_M, 0, top, 0, -DEMO_CELL_M},
+                           crs_parse(DEMO_CRS)};
+    const bool ok = (!request->for_cache ||
+                     write_dependencies(folder, dependencies_describe(&(Paths){0}), error)) &&
+                    place_pack(&heights, manifest, input, error) &&
+                    pack_write(folder, input, manifest, error);
+    OSRRelease(heights.crs);
+    demo_destroy(demo);
+    return ok;
+}
+
+static void start_gdal(void)
+{
+    CPLSetErrorHandler(CPLQuietErrorHandler);                    // its last message goes into ours
+    CPLSetConfigOption("GDAL_ERROR_ON_LIBJPEG_WARNING", "TRUE"); // or a cut JPEG reads as grey
+    CPLSetConfigOption("GTIFF_REPORT_COMPD_CS", "TRUE");         // the vertical unit
+    if (!CPLGetConfigOption("GDAL_CACHEMAX", NULL))
+        GDALSetCacheMax64(192 << 20);
+    GDALAllRegister();
+}
+
+static bool pack(const Request *request, Error *error)
+{
+    const bool demo = request->dems.count == 1 && strcmp(request->dems.items[0], "demo") == 0;
+    if (!check_request(request, demo, error))
+        return false;
+    start_gdal();
+    Bar bar = {.on_terminal = isatty(STDERR_FILENO),
+               .for_viewer = request->for_cache,
+               .shown_percent = -1,
+               .sent_percent = -1,
+               .shown_s = clock_now_s()};
+    PackInput input = {.step_m = request->pack.z_step_m,
+                       .fill_voids = request->pack.fill_voids,
+                       .threads = request->threads,
+                       .progress = {.report = show_progress, .context = &bar}};
+    Manifest *manifest = NEW_ZEROED(Manifest, 1);
+    manifest->info.quality = request->pack.lossless  ? QUALITY_LOSSLESS
+                             : request->pack.quality ? request->pack.quality
+                                                     : DEFAULT_QUALITY;
+    Staging staging;
+    const bool ok =
+        staging_begin(&staging, request->output, request->pack.force || request->for_cache,
+                      error) &&
+        (demo ? write_demo : write_files)(request, &input, manifest, staging.folder, error) &&
+        staging_commit(&staging, error);
+    staging_end(&staging);
+    if (bar.on_terminal && bar.shown_percent >= 0)
+        fputc('\n', stderr);
+    free(input.geotiffs[0].items);
+    free(input.geotiffs[1].items);
+    free(manifest);
+    return ok;
+}
+
+int main(int count, char **arguments)
+{
+    (void)count;
+    console_exit_when_out_of_memory();
+    Request request = {.threads = processor_count(), .pack = import_options_default()};
+    const OptionGroup groups[] = {
+        {"Options", own_options, &request, NULL}, import_options_group(&request.pack, NULL), {0}};
+    if (options_ask_for_help(arguments + 1)) {
+        puts("usage: terrawave pack DEM... [--imagery FILE...] -o DIR\n\n"
+             "Turns elevation rasters, and imagery if given, into a pack. A folder or zip archive "
+             "stands\n"
+             "for the rasters in it, and `demo` for generated terrain.\n\n"
+             "example: terrawave pack dem.tif --imagery ortho.tif -o valley");
+        options_print(groups, stdout);
+        return STATUS_DONE;
+    }
+    // The first signal tidies up; a second one ends the program at once.
+    const struct sigaction stopping = {.sa_handler = ask_to_stop,
+                                       .sa_flags = (int)(SA_RESTART | SA_RESETHAND)};
+    sigaction(SIGINT, &stopping, NULL);
+    sigaction(SIGTERM, &stopping, NULL);
+    sigaction(SIGHUP, &stopping, NULL);
+    sigaction(SIGPIPE, &stopping, NULL); // the viewer has gone
+    signal(SIGXFSZ, SIG_IGN);            // a file size limit then fails like a full disk
+    Error error;
+    const bool ok =
+        options_parse(groups, arguments + 1, &request.dems, &error) && pack(&request, &error);
+    free(request.dems.items);
+    free(request.pack.imagery.items);
+    if (!ok && request.for_cache) { // the viewer reads this, and reports it as its own
+        fputs(error.text, stdout);
+        return (int)error.status;
+    }
+    return (int)(ok ? STATUS_DONE : error_report(&error));
+}

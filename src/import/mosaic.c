@@ -1,0 +1,103 @@
+#include "import/mosaic.h"
+
+typedef struct {
+    const GeoRaster *raster;
+    double coarseness; // the logarithm of a cell's area, rounded so that near equals tie
+    size_t place;
+} Ranked;
+
+static int coarsest_first(const void *left, const void *right)
+{
+    const Ranked *a = left, *b = right;
+    if (a->coarseness != b->coarseness)
+        return a->coarseness > b->coarseness ? -1 : 1;
+    return a->place < b->place ? -1 : 1;
+}
+
+static bool read_mosaic(void *context, Rect samples, int32_t worker, float *planes, Error *error)
+{
+    const Mosaic *mosaic = context;
+    const size_t area = rect_area(samples), components = (size_t)mosaic->whole.components;
+    for (size_t i = 0; i < area * components; i++)
+        planes[i] = NAN;
+    float *piece = NEW(float, area *components);
+    bool ok = true;
+    for (size_t p = 0; ok && p < mosaic->pieces.count; p++) {
+        const Raster raster = resampler_raster(mosaic->pieces.items[p]);
+        if (rect_is_empty(rect_overlap(samples, raster.occupied)))
+            continue;
+        ok = raster.read(raster.context, samples, worker, piece, error);
+        for (size_t i = 0; ok && i < area; i++)
+            for (size_t c = 0; c < components && !isnan(piece[i]); c++)
+                planes[c * area + i] = piece[c * area + i];
+    }
+    free(piece);
+    return ok;
+}
+
+// Where `from` lies in `to`, and the area of one of its cells there.
+static bool locate(const Frame *from, const Frame *to, Rect *bounds, double *cell_area,
+                   Error *error)
+{
+    Mapping mapping;
+    if (!mapping_create(&mapping, from, to, error))
+        return false;
+    double sides[2];
+    *bounds = mapping_bounds(&mapping, (Rect){0, 0, from->width, from->height});
+    *cell_area = mapping_scale(&mapping, from->width / 2.0, from->height / 2.0, sides);
+    mapping_destroy(&mapping);
+    return (*cell_area > 0 && !rect_is_empty(*bounds)) ||
+           FAIL(error, "the files lie too far apart to make one mosaic");
+}
+
+static bool choose_frame(Ranked *ranked, size_t count, Frame *frame, Error *error)
+{
+    Rect bounds, all = {0};
+    double area;
+    for (size_t i = 0; i < count; i++) {
+        if (!locate(&ranked[i].raster->frame, &ranked[0].raster->frame, &bounds, &area, error))
+            return false;
+        ranked[i].coarseness = round(50 * log(area));
+    }
+    qsort(ranked, count, sizeof *ranked, coarsest_first);
+    const Frame *finest = &ranked[count - 1].raster->frame;
+    for (size_t i = 0; i < count; i++) {
+        if (!locate(&ranked[i].raster->frame, finest, &bounds, &area, error))
+            return false;
+        all = i ? rect_spanning(min_i32(all.x, bounds.x), min_i32(all.y, bounds.y),
+                                max_i32(rect_last_x(all), rect_last_x(bounds)),
+                                max_i32(rect_last_y(all), rect_last_y(bounds)))
+                : bounds;
+    }
+    *frame = frame_part(finest, all, 0);
+    return true;
+}
+
+bool mosaic_create(Mosaic *mosaic, GeoRaster *const *rasters, size_t count, int32_t workers,
+                   Error *error)
+{
+    *mosaic = (Mosaic){.whole = *rasters[0]};
+    if (count == 1)
+        return true;
+    Ranked *ranked = NEW(Ranked, count);
+    for (size_t i = 0; i < count; i++)
+        ranked[i] = (Ranked){.raster = rasters[i], .place = i};
+    Frame *frame = &mosaic->whole.frame;
+    bool ok = choose_frame(ranked, count, frame, error);
+    for (size_t i = 0; ok && i < count; i++) {
+        Resampler *piece = resampler_create(ranked[i].raster, frame, 0, workers, error);
+        if ((ok = piece != NULL))
+            LIST_PUSH(mosaic->pieces, piece);
+    }
+    free(ranked);
+    mosaic->whole.raster = (Raster){
+        frame->width, frame->height, read_mosaic, mosaic, {0, 0, frame->width, frame->height}};
+    return ok;
+}
+
+void mosaic_destroy(Mosaic *mosaic)
+{
+    for (size_t i = 0; i < mosaic->pieces.count; i++)
+        resampler_destroy(mosaic->pieces.items[i]);
+    free(mosaic->pieces.items);
+}

@@ -1,0 +1,160 @@
+#include "import/picture.h"
+
+#include "base/console.h"
+
+typedef LIST(float) Values;
+
+static bool read_colours(const Picture *picture, Rect samples, Rect size, int32_t worker,
+                         float *planes, Error *error)
+{
+    const size_t area = rect_area(size);
+    const bool one_band =
+        picture->bands[0] == picture->bands[1] && picture->bands[0] == picture->bands[2];
+    if (!input_read(picture->input, worker, picture->bands, one_band ? 1 : 3, samples, size, planes,
+                    error))
+        return false;
+    float *red = planes, *green = planes + area, *blue = planes + 2 * area;
+    if (one_band) {
+        memcpy(green, red, area * sizeof *red);
+        memcpy(blue, red, area * sizeof *red);
+    }
+    // One dark channel that happens to equal nodata does not make a gap.
+    const float nodata = picture->nodata;
+    for (size_t i = 0; i < area && !(picture->eight_bit && isnan(nodata)); i++)
+        if ((red[i] == nodata && green[i] == nodata && blue[i] == nodata) ||
+            !(fabsf(red[i]) + fabsf(green[i]) + fabsf(blue[i]) < 1e30f))
+            red[i] = NAN;
+    for (size_t i = 0; i < area && picture->palette; i++) {
+        const int32_t entry =
+            red[i] >= 0 && red[i] < (float)picture->palette_size ? (int32_t)red[i] : -1;
+        for (size_t c = 0; c < 3; c++)
+            planes[c * area + i] = entry < 0 ? NAN : picture->palette[entry][c];
+    }
+    for (size_t i = 0; i < 3 * area && (picture->black != 0 || picture->gain != 1); i++)
+        planes[i] = (planes[i] - picture->black) * picture->gain;
+    return input_apply_mask(picture->input, worker, picture->bands[0], samples, size, red, error);
+}
+
+static bool read_picture(void *context, Rect samples, int32_t worker, float *planes, Error *error)
+{
+    return read_colours(context, samples, samples, worker, planes, error);
+}
+
+static void choose_bands(Picture *picture, GDALDatasetH dataset)
+{
+    int32_t named = 0, colours = 0;
+    int32_t by_name[3] = {0};
+    for (int32_t band = GDALGetRasterCount(dataset); band >= 1; band--) {
+        const GDALColorInterp meaning =
+            GDALGetRasterColorInterpretation(GDALGetRasterBand(dataset, band));
+        colours += meaning != GCI_AlphaBand;
+        if (meaning >= GCI_RedBand && meaning <= GCI_BlueBand) {
+            by_name[meaning - GCI_RedBand] = band;
+            named |= 1 << (meaning - GCI_RedBand);
+        }
+    }
+    for (int32_t c = 0; c < 3; c++)
+        picture->bands[c] = named == 7 ? by_name[c] : colours >= 3 ? c + 1 : 1;
+    if (named != 7 && (colours > 3 || colours == 2))
+        notice("%s: showing %s of its %d (--bands R,G,B chooses)", picture->input->name,
+               colours == 2 ? "the first band" : "bands 1,2,3", colours);
+}
+
+static void read_palette(Picture *picture, GDALColorTableH table)
+{
+    picture->palette_size = GDALGetColorEntryCount(table);
+    picture->palette = memory_new((size_t)picture->palette_size, sizeof *picture->palette);
+    for (int32_t i = 0; i < picture->palette_size; i++) {
+        const GDALColorEntry *entry = GDALGetColorEntry(table, i);
+        picture->palette[i][0] = entry->c4 ? (float)entry->c1 : NAN;
+        picture->palette[i][1] = entry->c2;
+        picture->palette[i][2] = entry->c3;
+    }
+}
+
+bool picture_attach(Picture *picture, Input *input, const ImportOptions *options, Error *error)
+{
+    *picture = (Picture){.input = input, .gain = 1};
+    GDALDatasetH dataset = input_dataset(input, 0, error);
+    if (!dataset)
+        return false;
+    if (options->bands[0])
+        memcpy(picture->bands, options->bands, sizeof picture->bands);
+    else
+        choose_bands(picture, dataset);
+    for (int32_t c = 0; c < 3; c++)
+        if (picture->bands[c] > GDALGetRasterCount(dataset))
+            return FAIL(error, "%s has no band %d; check --bands", input->name, picture->bands[c]);
+    GDALRasterBandH band = GDALGetRasterBand(dataset, picture->bands[0]);
+    int tagged = 0;
+    const double nodata = GDALGetRasterNoDataValue(band, &tagged);
+    picture->nodata = tagged && fabs(nodata) < 1e31 ? (float)nodata : NAN;
+    picture->eight_bit = GDALGetRasterDataType(band) == GDT_Byte;
+    const char *bits = GDALGetMetadataItem(band, "NBITS", "IMAGE_STRUCTURE");
+    if (GDALGetRasterColorTable(band))
+        read_palette(picture, GDALGetRasterColorTable(band));
+    else if (bits && picture->eight_bit)
+        picture->gain = 255 / (float)((1 << clamp_i32((int32_t)strtol(bits, NULL, 10), 1, 8)) - 1);
+    const Frame *frame = &input->geo.frame;
+    input->geo.components = 3;
+    input->geo.raster = (Raster){
+        frame->width, frame->height, read_picture, picture, {0, 0, frame->width, frame->height}};
+    return true;
+}
+
+static bool needs_stretch(const Picture *picture)
+{
+    return !picture->eight_bit && !picture->palette;
+}
+
+// Takes every `step`th pixel of a thumbnail. Zeros are left out: they are often untagged margins.
+static bool sample_values(const Picture *picture, size_t step, Values *values, Error *error)
+{
+    const Rect size = input_thumbnail_size(picture->input);
+    const size_t area = rect_area(size);
+    float *planes = NEW(float, 3 * area);
+    const bool ok =
+        read_colours(picture, picture->input->geo.raster.occupied, size, 0, planes, error);
+    for (size_t i = 0; ok && i < area; i += step)
+        for (size_t c = 0; c < 3 && !isnan(planes[i]); c++)
+            if (planes[c * area + i] != 0)
+                LIST_PUSH(*values, planes[c * area + i]);
+    free(planes);
+    return ok;
+}
+
+static int rising(const void *a, const void *b)
+{
+    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
+}
+
+bool pictures_stretch(Picture *pictures, size_t count, Error *error)
+{
+    Values values = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < count; i++)
+        ok = !needs_stretch(&pictures[i]) || sample_values(&pictures[i], count, &values, error);
+    if (ok && values.count) {
+        qsort(values.items, values.count, sizeof(float), rising);
+        float black = values.items[values.count / 100],
+              white = values.items[values.count - 1 - values.count / 100];
+        if (values.items[0] >= 0 && values.items[values.count - 1] <= 255 && white >= 96) {
+            black = 0; // eight-bit colours in a wider type
+            white = 255;
+        } else if (white <= black) { // one value, shown as mid grey
+            black -= fabsf(black);
+            white += fabsf(white);
+        }
+        for (Picture *picture = pictures; picture < pictures + count; picture++) {
+            picture->black = needs_stretch(picture) ? black : picture->black;
+            picture->gain = needs_stretch(picture) ? 255 / (white - black) : picture->gain;
+        }
+    }
+    free(values.items);
+    return ok;
+}
+
+void picture_release(Picture *picture)
+{
+    free(picture->palette);
+}

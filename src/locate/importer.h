@@ -1,0 +1,18 @@
+// Starting terrawave-pack, which is installed beside this program. No shell is involved.
+#pragma once
+
+#include <stdatomic.h>
+
+#include "base/options.h"
+
+// Shared with another thread while the importer runs.
+typedef struct {
+    atomic_int percent; // -1 until it has begun
+    atomic_bool cancelled;
+} ImportWatch;
+
+// Replaces this process. Returns only on failure.
+bool importer_become(char *const *arguments, Error *error);
+// Runs it to the end. Its progress goes to standard error, and its complaint into `error`.
+// `watch` may be NULL.
+bool importer_run(const Words *arguments, ImportWatch *watch, Error *error);

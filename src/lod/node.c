@@ -1,0 +1,86 @@
+#include "lod/node.h"
+
+Node node_root(const TerrainInfo *info)
+{
+    return (Node){info->layers[LAYER_HEIGHT].pyramid.levels, 0, 0};
+}
+
+int32_t tree_finest_level(const TerrainInfo *info, Tree tree)
+{
+    return tree == TREE_TEXTURE ? min_i32(-info->shift, 0) : 0;
+}
+
+bool node_exists(const TerrainInfo *info, Node node)
+{
+    const int64_t span = node_span(node.level);
+    return node.x >= 0 && node.y >= 0 && node.x * span < info->grid.width &&
+           node.y * span < info->grid.height;
+}
+
+Rect node_samples(const TerrainInfo *info, Node node)
+{
+    const int32_t span = node_span(node.level);
+    const GridPoint last = grid_last(&info->grid);
+    return rect_overlap((Rect){node.x * span, node.y * span, span + 1, span + 1},
+                        rect_spanning(0, 0, (int32_t)last.x, (int32_t)last.y));
+}
+
+// A photograph has its own fine shading, so ours can be soft and cost few bytes.
+int32_t shading_coarseness(const TerrainInfo *info)
+{
+    return info->imagery_coverage > 0.95 ? clamp_i32(info->shift, 0, 2) : 0;
+}
+
+static int32_t add_block(const TerrainInfo *info, LayerId layer, BlockId id, BlockName *out)
+{
+    const Layer *entry = &info->layers[layer];
+    if (!entry->present || id.level < 0 || id.level >= entry->pyramid.levels ||
+        rect_is_empty(pyramid_block_samples(&entry->pyramid, id)))
+        return 0;
+    *out = (BlockName){layer, id};
+    return 1;
+}
+
+int32_t node_blocks(const TerrainInfo *info, Tree tree, Node node, BlockName out[MOST_NODE_BLOCKS])
+{
+    const LayerId layer = tree == TREE_TEXTURE ? LAYER_IMAGERY : LAYER_HEIGHT;
+    const BlockId id = {node.level + (tree == TREE_TEXTURE ? info->shift : 0), node.x, node.y};
+    int32_t count = add_block(info, layer, id, out);
+    count += add_block(info, layer_mask(layer), id, out + count);
+    const int32_t up = shading_coarseness(info);
+    if (tree == TREE_TEXTURE)
+        count += add_block(info, LAYER_HEIGHT,
+                           (BlockId){node.level + up, node.x >> up, node.y >> up}, out + count);
+    return count;
+}
+
+static void add_leaves(const TerrainInfo *info, const Map *nodes, Node node, Leaves *out)
+{
+    bool has_children = false;
+    for (int32_t i = 0; i < 4; i++)
+        has_children = has_children || map_has(nodes, node_key(node_child(node, i)));
+    if (!has_children)
+        LIST_PUSH(*out, (Leaf){node, node.level});
+    for (int32_t i = 0; i < 4 && has_children; i++) {
+        const Node child = node_child(node, i);
+        if (map_has(nodes, node_key(child)))
+            add_leaves(info, nodes, child, out);
+        else if (node_exists(info, child))
+            LIST_PUSH(*out, (Leaf){child, node.level});
+    }
+}
+
+void tree_leaves(const TerrainInfo *info, const Map *nodes, Leaves *out)
+{
+    add_leaves(info, nodes, node_root(info), out);
+}
+
+void *leaf_covering(const TerrainInfo *info, const Map *leaves, int32_t cell_level, int32_t x,
+                    int32_t y)
+{
+    void *found = NULL;
+    for (int32_t level = max_i32(cell_level - 8, tree_finest_level(info, TREE_TEXTURE));
+         !found && level <= node_root(info).level; level++)
+        found = map_pointer(leaves, node_key(node_at(level, x, y)));
+    return found;
+}

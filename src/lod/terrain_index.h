@@ -1,0 +1,24 @@
+// The part of a terrain's index that has arrived. Looking something up reads nothing: it notes the
+// page as a wish, for whoever does the loading.
+#pragma once
+
+#include "base/map.h"
+#include "base/memory.h"
+#include "source/facts.h"
+
+// Zero is empty.
+typedef struct {
+    LIST(BlockName) pages; // in the order of their first use
+    Map noted;
+    int32_t unanswered; // look-ups of pages that have neither come nor failed
+} PageWishes;
+
+typedef struct {
+    const TerrainInfo *info;
+    const Map *pages; // by block_key: an IndexPage, or NULL for one that cannot be had
+    PageWishes *wishes;
+} TerrainIndex;
+
+// NULL if the block's page is not there.
+const BlockFacts *index_facts(const TerrainIndex *index, LayerId layer, BlockId id);
+void page_wishes_free(PageWishes *wishes);

@@ -1,0 +1,2 @@
+add_tier(scene PkgConfig::stb)
+embed(overlay ${OVERLAY_FONT} font.ttf)

@@ -1,0 +1,162 @@
+#include "pack_writer/calibrate.h"
+
+#include <stb_image.h>
+#include <stb_image_write.h>
+
+#include "base/bytes.h"
+#include "base/jobs.h"
+#include "pack_writer/quantiser.h"
+
+enum { SAMPLES = 48, SAMPLE_SIDE = 128, JPEG_UNIT = 16, LEVELS = 4, SEARCHES = 7 };
+
+// The share of JPEG's squared error that ours may reach. The rest covers the luck of the sampling.
+#define MARGIN 0.9
+#define FINEST_STEP 1.0
+#define COARSEST_STEP 128.0
+
+typedef struct {
+    double colour, luma;
+} Loss;
+
+typedef struct {
+    Rect place;
+    uint8_t *rgb;
+    Loss jpeg, ours;
+    Error error;
+} Sample;
+
+typedef struct {
+    const Kernels *kernels;
+    const Raster *imagery;
+    int32_t quality;
+    double step;
+    Sample samples[SAMPLES];
+} Trial;
+
+static void add_loss(Loss *loss, const uint8_t original[3], int32_t red, int32_t green,
+                     int32_t blue)
+{
+    const double r = red - original[0], g = green - original[1], b = blue - original[2],
+                 luma = 0.299 * r + 0.587 * g + 0.114 * b;
+    loss->colour += r * r + g * g + b * b;
+    loss->luma += luma * luma;
+}
+
+static void collect(void *bytes, void *data, int size)
+{
+    bytes_append(bytes, data, (size_t)size);
+}
+
+static void take_sample(void *context, int32_t index, int32_t worker)
+{
+    Trial *trial = context;
+    Sample *sample = &trial->samples[index];
+    const size_t area = rect_area(sample->place);
+    float *planes = NEW(float, 3 * area);
+    const bool ok = trial->imagery->read(trial->imagery->context, sample->place, worker, planes,
+                                         &sample->error);
+    // Gaps take the colour before them, which costs both coders about nothing.
+    sample->rgb = NEW_ZEROED(uint8_t, 3 * area);
+    for (size_t i = 0; ok && i < 3 * area; i++)
+        sample->rgb[i] = (uint8_t)(isnan(planes[i / 3])
+                                       ? (float)sample->rgb[i < 3 ? i : i - 3]
+                                       : clamp_f32(planes[i % 3 * area + i / 3] + 0.5f, 0, 255));
+    free(planes);
+    Bytes jpeg = {0};
+    int width, height, channels;
+    stbi_write_jpg_to_func(collect, &jpeg, sample->place.width, sample->place.height, 3,
+                           sample->rgb, trial->quality);
+    uint8_t *decoded =
+        stbi_load_from_memory(jpeg.items, (int)jpeg.count, &width, &height, &channels, 3);
+    for (size_t i = 0; decoded && i < 3 * area; i += 3)
+        add_loss(&sample->jpeg, sample->rgb + i, decoded[i], decoded[i + 1], decoded[i + 2]);
+    stbi_image_free(decoded);
+    free(jpeg.items);
+}
+
+static void code_and_decode(const Trial *trial, IntPlane plane, int32_t level, int32_t component)
+{
+    lifting_forward(trial->kernels, plane);
+    dequantise(plane, quantise(plane, trial->step, level, component));
+    if (level + 1 < LEVELS)
+        code_and_decode(trial, lifting_band(plane, BAND_LL), level + 1, component);
+    lifting_inverse(trial->kernels, plane);
+}
+
+static void try_step(void *context, int32_t index, int32_t worker)
+{
+    (void)worker;
+    Trial *trial = context;
+    Sample *sample = &trial->samples[index];
+    const size_t area = rect_area(sample->place);
+    int32_t *planes = NEW(int32_t, 3 * area);
+    for (size_t i = 0; i < area; i++)
+        for (size_t c = 0; c < 3; c++)
+            planes[c * area + i] = sample->rgb[3 * i + c];
+    trial->kernels->forward_colour(planes, planes + area, planes + 2 * area, area);
+    for (size_t c = 0; c < 3; c++)
+        code_and_decode(trial,
+                        (IntPlane){planes + c * area, sample->place.width, sample->place.height,
+                                   sample->place.width},
+                        0, (int32_t)c);
+    Loss loss = {0};
+    for (size_t i = 0; i < area; i++) {
+        const int32_t blue = planes[area + i], red = planes[2 * area + i],
+                      green = planes[i] - ((blue + red) >> 2);
+        add_loss(&loss, sample->rgb + 3 * i, clamp_i32(red + green, 0, 255),
+                 clamp_i32(green, 0, 255), clamp_i32(blue + green, 0, 255));
+    }
+    sample->ours = loss;
+    free(planes);
+}
+
+static bool beats_jpeg(Trial *trial, int32_t threads)
+{
+    parallel_for(threads, SAMPLES, try_step, trial);
+    Loss spare = {0};
+    for (const Sample *sample = trial->samples; sample < trial->samples + SAMPLES; sample++) {
+        spare.colour += MARGIN * sample->jpeg.colour - sample->ours.colour;
+        spare.luma += MARGIN * sample->jpeg.luma - sample->ours.luma;
+    }
+    return spare.colour > 0 && spare.luma > 0;
+}
+
+// Where a sample starts, a share of the way along an axis, on JPEG's lattice if there is room.
+static int32_t place_on_axis(int32_t start, int32_t length, int32_t origin, double share)
+{
+    const int32_t wanted = start + (int32_t)(share * max_i32(length - SAMPLE_SIDE, 0));
+    const int32_t aligned = wanted - ((wanted - origin) & (JPEG_UNIT - 1));
+    return aligned >= start
+               ? aligned
+               : start + (length > 2 * JPEG_UNIT ? (origin - start) & (JPEG_UNIT - 1) : 0);
+}
+
+bool calibrate_step(const Kernels *kernels, const Raster *imagery, const int32_t origin[2],
+                    int32_t quality, int32_t threads, double *step, Error *error)
+{
+    Trial *trial = NEW(Trial, 1);
+    *trial = (Trial){.kernels = kernels, .imagery = imagery, .quality = quality};
+    const Rect all = imagery->occupied;
+    for (int32_t i = 0; i < SAMPLES;
+         i++) { // top to bottom, as PNG and JPEG must be read; spread by the golden ratio
+        const Rect place = {place_on_axis(all.x, all.width, origin[0], fmod(0.3 + 0.618034 * i, 1)),
+                            place_on_axis(all.y, all.height, origin[1], (i + 0.5) / SAMPLES),
+                            SAMPLE_SIDE, SAMPLE_SIDE};
+        trial->samples[i].place = rect_overlap(place, all);
+    }
+    parallel_for(threads, SAMPLES, take_sample, trial);
+    double too_coarse = COARSEST_STEP;
+    *step = FINEST_STEP;
+    for (int32_t search = 0; search < SEARCHES; search++) {
+        trial->step = sqrt(*step * too_coarse);
+        *(beats_jpeg(trial, threads) ? step : &too_coarse) = trial->step;
+    }
+    bool ok = true;
+    for (Sample *sample = trial->samples; sample < trial->samples + SAMPLES; sample++) {
+        if (ok && !(ok = sample->error.status == STATUS_DONE))
+            *error = sample->error;
+        free(sample->rgb);
+    }
+    free(trial);
+    return ok;
+}

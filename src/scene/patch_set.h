@@ -1,0 +1,24 @@
+// The patches that cover all the ground in one scene.
+#pragma once
+
+#include "scene/height_patch.h"
+#include "scene/texture_patch.h"
+
+typedef struct {
+    const TerrainInfo *info;
+    double exaggeration;
+    Map heights, textures; // by node_key of their areas
+} PatchSet;
+
+// The patch that holds a square of 2^cell_level samples at (x, y); NULL if it spans several.
+static inline const HeightPatch *patch_set_heights(const PatchSet *set, int32_t cell_level,
+                                                   int32_t x, int32_t y)
+{
+    return leaf_covering(set->info, &set->heights, cell_level, x, y);
+}
+
+static inline const TexturePatch *patch_set_texture(const PatchSet *set, int32_t cell_level,
+                                                    int32_t x, int32_t y)
+{
+    return leaf_covering(set->info, &set->textures, cell_level, x, y);
+}

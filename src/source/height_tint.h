@@ -1,0 +1,8 @@
+// The colours of ground that has no imagery.
+#pragma once
+
+#include "source/terrain_info.h"
+
+// Mixes the height tint, green valleys to white summits, into three planes of colour by `shares`.
+void height_tint(const TerrainInfo *info, const float *heights_m, const float *shares, size_t count,
+                 float *rgb);

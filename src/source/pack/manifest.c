@@ -1,0 +1,246 @@
+#include "source/pack/manifest.h"
+
+#include <jansson.h>
+
+#include "base/bytes.h"
+
+static const struct {
+    const char *file, *index_file;
+} layer_names[LAYER_COUNT] = {
+    {"height.jp2", "height.idx"},
+    {"imagery.jp2", "imagery.idx"},
+    {"height-mask.jp2", "height-mask.idx"},
+    {"imagery-mask.jp2", "imagery-mask.idx"},
+};
+
+const char *layer_file(LayerId layer)
+{
+    return layer_names[layer].file;
+}
+const char *layer_index_file(LayerId layer)
+{
+    return layer_names[layer].index_file;
+}
+static bool is_side(int32_t size)
+{
+    return size >= 1 && size <= MOST_SIDE;
+}
+
+// The finer raster's size fixes the coarser one's.
+static bool sizes_agree(int32_t heights, int32_t imagery, int32_t shift)
+{
+    return shift >= 0 ? heights == divide_up(imagery, 1 << shift)
+                      : imagery == divide_up(heights, 1 << -shift);
+}
+
+bool manifest_shape_layers(Manifest *manifest, int32_t imagery_width, int32_t imagery_height,
+                           Error *error)
+{
+    const int32_t width = manifest->info.grid.width, height = manifest->info.grid.height,
+                  shift = manifest->info.shift;
+    const bool has_imagery = imagery_width != 0 || imagery_height != 0;
+    if (!is_side(width) || !is_side(height))
+        return FAIL(error, "%dx%d heights are outside the limit of 1 to %d a side", width, height,
+                    MOST_SIDE);
+    if (has_imagery && (!is_side(imagery_width) || !is_side(imagery_height)))
+        return FAIL(error, "%dx%d imagery is outside the limit of 1 to %d a side", imagery_width,
+                    imagery_height, MOST_SIDE);
+    if (shift < -MOST_SHIFT || shift > MOST_SHIFT ||
+        (has_imagery ? !sizes_agree(width, imagery_width, shift) ||
+                           !sizes_agree(height, imagery_height, shift)
+                     : shift != 0))
+        return FAIL(error, "the imagery's grid does not fit the heights'");
+    const int32_t levels =
+        max_i32(pyramid_levels_needed(width, height), FEWEST_LEVELS - min_i32(shift, 0));
+    Layer *layers = manifest->info.layers;
+    layers[LAYER_HEIGHT].pyramid = layers[LAYER_HEIGHT_MASK].pyramid =
+        (Pyramid){width, height, levels, 1};
+    layers[LAYER_IMAGERY_MASK].pyramid =
+        (Pyramid){imagery_width, imagery_height, levels + shift, 1};
+    layers[LAYER_IMAGERY].pyramid = (Pyramid){imagery_width, imagery_height, levels + shift, 3};
+    layers[LAYER_IMAGERY].bits = layers[LAYER_HEIGHT_MASK].bits = layers[LAYER_IMAGERY_MASK].bits =
+        8;
+    return true;
+}
+
+void manifest_layer_transform(const Manifest *manifest, LayerId layer, double transform[6])
+{
+    for (int32_t i = 0; i < 6; i++)
+        transform[i] = ldexp(manifest->info.grid.transform[i],
+                             i % 3 && layer_is_imagery(layer) ? -manifest->info.shift : 0);
+}
+
+static void append_reals(Bytes *bytes, const double *values, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        const double value = values[i] + 0.0; // so that -0 counts as 0
+        uint64_t bits;
+        memcpy(&bits, &value, sizeof bits);
+        bytes_append_le(bytes, bits, 8);
+    }
+}
+
+// Of the values rather than the text, so that re-indenting the file does no harm.
+static uint32_t checksum_of(const Manifest *m)
+{
+    Bytes bytes = {0};
+    const double scalars[] = {
+        m->info.height_scale,      m->info.height_offset, m->info.height_range_m[0],
+        m->info.height_range_m[1], m->info.shift,         m->info.imagery_coverage,
+        m->info.height_rounding_m};
+    append_reals(&bytes, scalars, COUNT_OF(scalars));
+    append_reals(&bytes, m->info.grid.transform, 6);
+    for (int32_t i = 0; i < m->info.grid.order * m->info.grid.order; i++)
+        append_reals(&bytes, (double[]){m->lattice[i].lat_deg, m->lattice[i].lon_deg}, 2);
+    for (const Layer *l = m->info.layers; l < m->info.layers + LAYER_COUNT; l++)
+        if (l->present)
+            append_reals(&bytes,
+                         (double[]){l->pyramid.width, l->pyramid.height, l->bits, (double)l->bytes,
+                                    m->digests[l - m->info.layers]},
+                         5);
+    const uint32_t checksum = bytes_checksum(0, bytes.items, bytes.count);
+    free(bytes.items);
+    return checksum;
+}
+
+char *manifest_format(const Manifest *m)
+{
+    const double *t = m->info.grid.transform;
+    json_t *lattice = json_array();
+    for (int32_t i = 0; i < m->info.grid.order * m->info.grid.order; i++)
+        json_array_append_new(lattice,
+                              json_pack("[ff]", m->lattice[i].lat_deg, m->lattice[i].lon_deg));
+    json_t *crs = json_string(m->info.crs); // NULL unless it is UTF-8
+    json_t *root = json_pack(
+        "{si so s[ffffff] sf sf sf s[ff] si si sf}", "format", PACK_FORMAT, "crs",
+        crs ? crs : json_string("unnamed"), "transform", t[0], t[1], t[2], t[3], t[4], t[5],
+        "height_scale", m->info.height_scale, "height_offset", m->info.height_offset,
+        "height_rounding", m->info.height_rounding_m, "height_range", m->info.height_range_m[0],
+        m->info.height_range_m[1], "imagery_shift", m->info.shift, "imagery_quality",
+        m->info.quality, "imagery_coverage", m->info.imagery_coverage);
+    for (int32_t id = 0; id < LAYER_COUNT; id++) {
+        const Layer *l = &m->info.layers[id];
+        if (l->present)
+            json_object_set_new(root, layer_name((LayerId)id),
+                                json_pack("{s[ii] si si sI sI}", "size", l->pyramid.width,
+                                          l->pyramid.height, "levels", l->pyramid.levels, "bits",
+                                          l->bits, "bytes", (json_int_t)l->bytes, "digest",
+                                          (json_int_t)m->digests[id]));
+    }
+    json_object_set_new(root, "lattice", lattice);
+    json_object_set_new(root, "checksum", json_integer(checksum_of(m)));
+    char *json = json_dumps(root, JSON_INDENT(1));
+    char *text = text_format("%s\n", json ? json : "");
+    free(json);
+    json_decref(root);
+    return text;
+}
+
+static bool parse_layer(json_t *root, LayerId id, Layer *layer, uint32_t *digest_out, Error *error)
+{
+    json_t *entry = json_object_get(root, layer_name(id));
+    if (!entry)
+        return id != LAYER_HEIGHT || FAIL(error, "it lists no heights");
+    json_int_t bytes, digest;
+    json_error_t why;
+    if (json_unpack_ex(entry, &why, 0, "{s[ii!] si si sI sI}", "size", &layer->pyramid.width,
+                       &layer->pyramid.height, "levels", &layer->pyramid.levels, "bits",
+                       &layer->bits, "bytes", &bytes, "digest", &digest) != 0)
+        return FAIL(error, "%s: %s", layer_name(id), why.text);
+    layer->present = true;
+    layer->bytes = (uint64_t)bytes;
+    *digest_out = (uint32_t)digest;
+    return (layer->bits >= 8 && layer->bits <= MOST_HEIGHT_BITS && bytes > 0) ||
+           FAIL(error, "%s has impossible bits or bytes", layer_name(id));
+}
+
+static bool parse_layers(json_t *root, Manifest *manifest, Error *error)
+{
+    Layer stated[LAYER_COUNT] = {0};
+    for (int32_t id = 0; id < LAYER_COUNT; id++)
+        if (!parse_layer(root, (LayerId)id, &stated[id], &manifest->digests[id], error))
+            return false;
+    memcpy(manifest->info.layers, stated, sizeof stated);
+    manifest->info.grid.width = stated[LAYER_HEIGHT].pyramid.width;
+    manifest->info.grid.height = stated[LAYER_HEIGHT].pyramid.height;
+    if (!manifest_shape_layers(manifest, stated[LAYER_IMAGERY].pyramid.width,
+                               stated[LAYER_IMAGERY].pyramid.height, error))
+        return false;
+    for (int32_t id = 0; id < LAYER_COUNT; id++) {
+        const Layer *a = &stated[id], *b = &manifest->info.layers[id];
+        if (a->present && (a->pyramid.width < 1 || a->pyramid.width != b->pyramid.width ||
+                           a->pyramid.height != b->pyramid.height ||
+                           a->pyramid.levels != b->pyramid.levels || a->bits != b->bits))
+            return FAIL(error, "%s does not fit the other layers", layer_name((LayerId)id));
+    }
+    return true;
+}
+
+static bool parse_lattice(json_t *lattice, Manifest *manifest, Error *error)
+{
+    Grid *grid = &manifest->info.grid;
+    const size_t count = json_array_size(lattice);
+    grid->order = (int32_t)sqrt((double)count);
+    if (grid->order < 2 || grid->order > MOST_GRID_ORDER ||
+        (size_t)grid->order * (size_t)grid->order != count)
+        return FAIL(error, "its lattice has %zu points", count);
+    for (size_t i = 0; i < count; i++) {
+        LatLon *place = &manifest->lattice[i];
+        if (json_unpack(json_array_get(lattice, i), "[FF!]", &place->lat_deg, &place->lon_deg) != 0)
+            return FAIL(error, "its lattice holds something other than places");
+    }
+    grid_fit(grid, manifest->lattice);
+    Vec3 across, down;
+    grid_steps(grid, grid_centre(grid), &across, &down);
+    const double *t = grid->transform;
+    return (vec3_length(vec3_cross(across, down)) > 1e-12 && isnormal(t[1] * t[5] - t[2] * t[4])) ||
+           FAIL(error, "its cells have no area");
+}
+
+static bool parse_fields(json_t *root, Manifest *m, Error *error)
+{
+    const char *crs;
+    json_t *lattice;
+    json_int_t checksum;
+    json_error_t why;
+    double *t = m->info.grid.transform, *range = m->info.height_range_m;
+    if (json_unpack_ex(root, &why, 0, "{ss s[FFFFFF!] sF sF sF s[FF!] si si sF so sI}", "crs", &crs,
+                       "transform", &t[0], &t[1], &t[2], &t[3], &t[4], &t[5], "height_scale",
+                       &m->info.height_scale, "height_offset", &m->info.height_offset,
+                       "height_rounding", &m->info.height_rounding_m, "height_range", &range[0],
+                       &range[1], "imagery_shift", &m->info.shift, "imagery_quality",
+                       &m->info.quality, "imagery_coverage", &m->info.imagery_coverage, "lattice",
+                       &lattice, "checksum", &checksum) != 0)
+        return FAIL(error, "%s", why.text);
+    snprintf(m->info.crs, sizeof m->info.crs, "%s", crs);
+    if (!(m->info.height_scale > 0 && m->info.height_scale < 1e6 &&
+          fabs(m->info.height_offset) < 1e7 && m->info.height_rounding_m >= 0 &&
+          range[0] <= range[1] && range[0] > -1e7 && range[1] < 1e7))
+        return FAIL(error, "its heights are impossible");
+    return parse_layers(root, m, error) && parse_lattice(lattice, m, error) &&
+           (checksum == checksum_of(m) || FAIL(error, "its checksum does not match"));
+}
+
+bool manifest_parse(const uint8_t *text, size_t size, Manifest *manifest, Error *error)
+{
+    memset(manifest, 0, sizeof *manifest);
+    json_error_t why;
+    json_t *root = json_loadb(size ? (const char *)text : "", size, 0, &why);
+    if (!root)
+        return FAIL(error, MANIFEST_FILE " is not JSON: line %d: %s", why.line, why.text);
+    const json_int_t format = json_integer_value(json_object_get(root, "format"));
+    bool ok = false;
+    if (format > PACK_FORMAT)
+        error_set(error, STATUS_FAILED,
+                  "the pack has format version %lld, and this Terrawave reads up to version %d; "
+                  "install a newer one",
+                  format, PACK_FORMAT);
+    else if (format < 1)
+        error_set(error, STATUS_FAILED,
+                  MANIFEST_FILE " is not a Terrawave manifest: it has no format version");
+    else if (!(ok = parse_fields(root, manifest, error)))
+        error_prefix(error, MANIFEST_FILE " is damaged");
+    manifest->info.format = (int32_t)format;
+    json_decref(root);
+    return ok;
+}

@@ -1,0 +1,40 @@
+// terrain.json: what a pack holds and where it lies. docs/pack-format.md describes the format.
+#pragma once
+
+#include "base/error.h"
+#include "source/terrain_info.h"
+
+#define MANIFEST_FILE "terrain.json"
+
+enum {
+    PACK_FORMAT = 1,
+    MOST_MANIFEST_BYTES = 256 << 10,
+    MOST_SIDE = 1 << 20,   // samples across a layer
+    MOST_HEIGHT_BITS = 20, // OpenJPEG corrupts samples of 24 bits, and the transform adds some
+    MOST_SHIFT = 7,        // imagery cells are 2^-7 to 2^7 times the heights' cells
+    FEWEST_LEVELS = 4,
+};
+
+enum { DEFAULT_QUALITY = 85 };
+
+typedef struct {
+    TerrainInfo info;
+    LatLon lattice[MOST_GRID_ORDER * MOST_GRID_ORDER];
+    // Of each layer's packets. It seeds the index's checksums, which ties the files together.
+    uint32_t digests[LAYER_COUNT];
+} Manifest;
+
+const char *layer_file(LayerId layer);
+const char *layer_index_file(LayerId layer);
+
+// Sets every layer's pyramid from the grid's size, the shift, and the imagery's size (0 for none).
+// All roots cover the same ground.
+bool manifest_shape_layers(Manifest *manifest, int32_t imagery_width, int32_t imagery_height,
+                           Error *error);
+
+void manifest_layer_transform(const Manifest *manifest, LayerId layer, double transform[6]);
+
+// The caller frees the text.
+char *manifest_format(const Manifest *manifest);
+// Accepts any bytes.
+bool manifest_parse(const uint8_t *text, size_t size, Manifest *manifest, Error *error);

@@ -1,0 +1,43 @@
+#include "source/terrain_info.h"
+
+const char *layer_name(LayerId layer)
+{
+    static const char *const names[LAYER_COUNT] = {"height", "imagery", "height_mask",
+                                                   "imagery_mask"};
+    return names[layer];
+}
+
+LayerId layer_mask(LayerId layer)
+{
+    return layer == LAYER_HEIGHT ? LAYER_HEIGHT_MASK : LAYER_IMAGERY_MASK;
+}
+
+bool layer_is_imagery(LayerId layer)
+{
+    return layer == LAYER_IMAGERY || layer == LAYER_IMAGERY_MASK;
+}
+
+double imagery_offset(const TerrainInfo *info)
+{
+    return (ldexp(1, info->shift) - 1) / 2;
+}
+
+GridPoint imagery_point(const TerrainInfo *info, GridPoint height_point)
+{
+    const double offset = imagery_offset(info);
+    return (GridPoint){ldexp(height_point.x, info->shift) + offset,
+                       ldexp(height_point.y, info->shift) + offset};
+}
+
+void heights_to_metres(const TerrainInfo *info, float *heights, size_t count)
+{
+    const double scale = info->height_scale, offset = info->height_offset;
+    for (size_t i = 0; i < count; i++)
+        heights[i] = (float)((double)heights[i] * scale + offset);
+}
+
+uint64_t block_key(LayerId layer, BlockId id)
+{
+    return (uint64_t)layer << 56 | (uint64_t)(id.level + 8) << 48 |
+           (uint64_t)(id.y & 0xffffff) << 24 | (uint64_t)(id.x & 0xffffff);
+}

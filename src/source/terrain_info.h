@@ -1,0 +1,55 @@
+// What a terrain holds and where it lies, whatever its source.
+#pragma once
+
+#include "geo/grid.h"
+#include "wavelet/pyramid.h"
+
+enum { QUALITY_LOSSLESS = 0 };
+
+// A mask holds 255 where its layer has data and 0 where it has none, and is left out if all is
+// data.
+typedef enum {
+    LAYER_HEIGHT,
+    LAYER_IMAGERY,
+    LAYER_HEIGHT_MASK,
+    LAYER_IMAGERY_MASK,
+    LAYER_COUNT
+} LayerId;
+
+typedef struct {
+    bool present;
+    Pyramid pyramid;
+    int32_t bits;   // of a sample
+    uint64_t bytes; // as stored
+} Layer;
+
+typedef struct {
+    int32_t format; // the version of a pack's format
+    char crs[256];  // "EPSG:2056", or a name; empty for a heightmap with no place on the earth
+    Grid grid;      // of the heights
+    double height_scale, height_offset; // metres = stored * scale + offset
+    double height_range_m[2];
+    double height_rounding_m; // the most that storing changed a height; 0 if they are exact
+    int32_t shift;            // the imagery has 2^shift cells across each height cell
+    int32_t quality;          // of the imagery
+    double imagery_coverage;  // the share of the ground that has imagery
+    Layer layers[LAYER_COUNT];
+} TerrainInfo;
+
+typedef struct {
+    LayerId layer;
+    BlockId id;
+} BlockName;
+
+const char *layer_name(LayerId layer);
+LayerId layer_mask(LayerId layer);
+bool layer_is_imagery(LayerId layer); // or its mask
+
+// The rasters share a corner, so height sample 0 lies on this imagery sample.
+double imagery_offset(const TerrainInfo *info);
+GridPoint imagery_point(const TerrainInfo *info, GridPoint height_point);
+// Turns stitched stored heights into metres, in place.
+void heights_to_metres(const TerrainInfo *info, float *heights, size_t count);
+
+// A key for maps; `id.level` may be as low as -8.
+uint64_t block_key(LayerId layer, BlockId id);

@@ -1,0 +1,2 @@
+add_tier(imagery)
+add_program(terrawave-train)
