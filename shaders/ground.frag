@@ -3,7 +3,7 @@ uniform sampler2D colours;
 uniform vec3 haze_colour;
 
 in vec2 uv;
-in float haze;
+in vec2 shares;
 #ifdef FADING
 uniform sampler2D from_colours;
 uniform float fade;
@@ -18,5 +18,5 @@ void main()
 #ifdef FADING
     ground = mix(texture(from_colours, from_uv).rgb, ground, fade);
 #endif
-    colour = vec4(mix(ground, haze_colour, haze), 1.0);
+    colour = vec4(ground * shares.x + haze_colour * shares.y, 1.0);
 }

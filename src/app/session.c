@@ -1,7 +1,6 @@
 #include "app/session.h"
 
 #include "overlay/track_line.h"
-#include "render/gl/gl_backend.h"
 
 // The first plan waits for the viewsheds, which take less than this.
 #define FIRST_PLAN_S 0.02
@@ -13,6 +12,7 @@ bool session_parse(Session *session, const Command *command, const Option *own, 
     const OptionGroup groups[] = {{"Options", own, target, NULL},
                                   view_options_group(options),
                                   stitching_options_group(&options->stitching),
+                                  renderer_options_group(&options->renderer),
                                   terrain_request_group(&options->terrain, &console),
                                   {0}};
     return command_parse(command, groups + (own ? 0 : 1), arguments, &options->terrain.name,
@@ -60,7 +60,7 @@ void session_use_backend(Session *session, RenderBackend *backend)
 bool session_start_headless(Session *session, Error *error)
 {
     session_start_loading(session);
-    RenderBackend *backend = gl_backend_create_headless(error);
+    RenderBackend *backend = renderer_open_headless(&session->setup.renderer, error);
     if (!backend)
         return false;
     session_use_backend(session, backend);

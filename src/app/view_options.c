@@ -182,9 +182,12 @@ bool view_setup_begin(const ViewOptions *options, ViewSetup *setup, Error *error
                                       .force_levels = options->levels[0] != NOT_CHOSEN,
                                       .levels = {0, 2, 3}},
                          .style.wireframe = options->wireframe,
+                         .renderer = options->renderer,
                          .streamer = {.threads = options->threads,
                                       .memory_bytes = (size_t)(options->memory_mb * (1 << 20)),
                                       .plain_c = options->simd == 1}};
+    setup->renderer.threads = setup->streamer.threads;
+    setup->renderer.plain_c = setup->streamer.plain_c;
     if (setup->settings.force_levels)
         memcpy(setup->settings.levels, options->levels, sizeof options->levels);
     return check_camera(options, error) &&
@@ -237,7 +240,7 @@ bool view_setup_finish(const ViewOptions *options, const Source *source, ViewSet
     if (!isnan(place[0]))
         setup->pose = (Pose){{place[0], place[1]}, place[2], place[3], place[4]};
     else if (!isnan(xy[0]))
-        setup->pose = (Pose){earth_lat_lon(grid_up(grid, grid_from_crs(grid, xy[0], xy[1]))), xy[2],
+        setup->pose = (Pose){lat_lon_of(grid_up(grid, grid_from_crs(grid, xy[0], xy[1]))), xy[2],
                              xy[3], xy[4]};
     else
         setup->pose = overview_pose(source, setup->lens, setup->settings.exaggeration);

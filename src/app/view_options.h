@@ -1,6 +1,7 @@
 // The options of every command that draws, and what they come to for a given terrain.
 #pragma once
 
+#include "app/renderer_options.h"
 #include "engine/engine.h"
 #include "overlay/route.h"
 
@@ -19,6 +20,7 @@ typedef struct {
 typedef struct {
     TerrainRequest terrain;
     StitchingOptions stitching;
+    RendererOptions renderer;
     double camera[5], camera_xy[5], time_s, fov_deg, sun_deg[2], memory_mb, tolerance, exaggeration,
         focus[5], duration_s;
     const char *flight, *background, *track, *texture_table;
@@ -31,6 +33,7 @@ typedef struct {
     ViewSettings settings;
     DrawStyle style;
     StreamerOptions streamer;
+    RendererOptions renderer;
     Route route;    // empty if there is no track
     Flight flight;  // empty if none was given
     double start_s; // in the flight

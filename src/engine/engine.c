@@ -5,6 +5,8 @@
 // A cliff beside the camera may be this much nearer than the ground below it.
 #define NEAR_SHARE 0.02
 #define NEAREST_M 0.01
+// The air is no thicker over a sea floor than by the Dead Sea.
+#define LOWEST_LAND_M (-430.0)
 
 struct Engine {
     Source *source;
@@ -84,11 +86,13 @@ const Frame *engine_step(Engine *engine, double now_s)
 {
     if (!engine->streamer)
         engine->streamer = streamer_open(engine->source, &engine->options);
-    const Camera camera = camera_make(engine->frozen ? engine->frozen_pose : engine->pose,
+    const Camera camera = camera_make(engine->source->info->grid.body,
+                                      engine->frozen ? engine->frozen_pose : engine->pose,
                                       engine->lens, engine->settings.exaggeration);
     engine->frame =
         streamer_update(engine->streamer, &camera, &engine->settings, engine->backend, now_s);
-    engine->camera = camera_make(engine->pose, engine->lens, engine->frame->ground.exaggeration);
+    engine->camera = camera_make(engine->source->info->grid.body, engine->pose, engine->lens,
+                                 engine->frame->ground.exaggeration);
     return engine->frame;
 }
 
@@ -123,9 +127,9 @@ static Atmosphere find_atmosphere(const Engine *engine)
     const double far_m = vec3_distance(engine->camera.eye, centre) +
                          vec3_distance(centre, grid_position(grid, (GridPoint){0, 0}, low_m));
     const Weather weather = {.sun_deg = {engine->settings.sun_deg[0], engine->settings.sun_deg[1]},
-                             .lowest_m = low_m,
+                             .lowest_m = fmax(low_m, LOWEST_LAND_M * ground->exaggeration),
                              .exaggeration = ground->exaggeration,
-                             .far_side_m = ground->to ? far_m : INFINITY,
+                             .far_side_m = ground->to && !grid_wraps(grid) ? far_m : INFINITY,
                              .clear = engine->settings.unlit};
     return atmosphere_make(&engine->camera, &weather);
 }

@@ -18,8 +18,8 @@ Pose overview_pose(const Source *source, Lens lens, double exaggeration)
 {
     const TerrainInfo *info = source->info;
     const Grid *grid = &info->grid;
-    const LocalAxes axes = earth_axes(earth_lat_lon(grid_up(grid, grid_centre(grid))));
-    const Vec3 centre = earth_position(axes.up, 0);
+    const LocalAxes axes = axes_at(lat_lon_of(grid_up(grid, grid_centre(grid))));
+    const Vec3 centre = body_position(grid->body, axes.up, 0);
     const GridPoint last = grid_last(grid);
     double half_width_m = 0, half_depth_m = 0;
     for (int32_t corner = 0; corner < 4; corner++) {
@@ -29,18 +29,19 @@ Pose overview_pose(const Source *source, Lens lens, double exaggeration)
         half_width_m = fmax(half_width_m, fabs(vec3_dot(offset, axes.east)));
         half_depth_m = fmax(half_depth_m, fabs(vec3_dot(offset, axes.north)));
     }
-    const Camera level = camera_make((Pose){0}, lens, 1);
+    const Camera level = camera_make(grid->body, (Pose){0}, lens, 1);
     const double low_m = info->height_range_m[0] * exaggeration,
                  high_m = info->height_range_m[1] * exaggeration;
     const double back_m = fmax(fmax(1.05 * half_depth_m, 0.5 * half_width_m / level.tan_x),
                                0.6 * (high_m - low_m) / level.tan_y);
     const double height_m = fmax(mix(low_m, high_m, 0.4) + 0.36 * back_m, high_m + 0.1 * back_m);
     double ignored_m;
-    Pose pose = {earth_lat_lon(earth_locate(vec3_along(centre, axes.north, -back_m), &ignored_m)),
-                 height_m / exaggeration, 0, 0};
-    const Camera camera = camera_make(pose, lens, exaggeration);
-    const Vec3 towards =
-        vec3_unit(vec3_sub(earth_position(axes.up, mix(low_m, high_m, 0.4)), camera.eye));
+    Pose pose = {
+        lat_lon_of(body_locate(grid->body, vec3_along(centre, axes.north, -back_m), &ignored_m)),
+        height_m / exaggeration, 0, 0};
+    const Camera camera = camera_make(grid->body, pose, lens, exaggeration);
+    const Vec3 towards = vec3_unit(
+        vec3_sub(body_position(grid->body, axes.up, mix(low_m, high_m, 0.4)), camera.eye));
     pose.pitch_deg =
         degrees(asin(vec3_dot(towards, camera.axes.up))) + 0.12 * degrees(atan(level.tan_y));
     return pose;
@@ -54,7 +55,7 @@ Flight overview_flight(const Source *source, const Pose *start)
     const double radius = fmin(0.3 * min_i32(grid->width, grid->height), WIDEST_SAMPLES);
     GridPoint centre = grid_centre(grid);
     if (start) {
-        centre = grid_locate(grid, earth_up(start->place));
+        centre = grid_locate(grid, up_at(start->place));
         centre.y -= radius;
     }
     Vec3 across, down;
@@ -63,15 +64,15 @@ Flight overview_flight(const Source *source, const Pose *start)
     for (int32_t second = 0; second <= SECONDS; second++) {
         const double angle = 1.5 * PI * second / SECONDS;
         const GridPoint point = {centre.x + radius * sin(angle), centre.y + radius * cos(angle)};
-        const LatLon place = earth_lat_lon(grid_up(grid, point));
-        const LocalAxes axes = earth_axes(place);
+        const LatLon place = lat_lon_of(grid_up(grid, point));
+        const LocalAxes axes = axes_at(place);
         // It looks a little to the inside of the turn, where the ground is.
         const Vec3 forward =
             vec3_along(vec3_scale(across, cos(angle + 0.5)), down, -sin(angle + 0.5));
         const Pose pose = {place,
                            highest_near(source, point, 0.25 * radius) +
                                0.08 * radius * vec3_length(across) + 1,
-                           earth_azimuth_deg(&axes, forward), -14};
+                           axes_azimuth_deg(&axes, forward), -14};
         LIST_PUSH(flight, (Waypoint){second, start && second == 0 ? *start : pose});
     }
     return flight;

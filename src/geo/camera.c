@@ -9,17 +9,18 @@ bool pose_equal(const Pose *a, const Pose *b)
            a->pitch_deg == b->pitch_deg;
 }
 
-Camera camera_make(Pose pose, Lens lens, double exaggeration)
+Camera camera_make(Body body, Pose pose, Lens lens, double exaggeration)
 {
-    Camera camera = {.pose = pose,
+    Camera camera = {.body = body,
+                     .pose = pose,
                      .lens = lens,
                      .height_m = pose.altitude_m * exaggeration,
-                     .axes = earth_axes(pose.place),
+                     .axes = axes_at(pose.place),
                      .tan_x = tan(radians(lens.fov_deg / 2))};
     camera.tan_y = camera.tan_x * lens.height / lens.width;
-    camera.eye = earth_position(camera.axes.up, camera.height_m);
-    camera.forward = earth_direction(&camera.axes, pose.heading_deg, pose.pitch_deg);
-    camera.right = earth_direction(&camera.axes, pose.heading_deg + 90, 0);
+    camera.eye = body_position(body, camera.axes.up, camera.height_m);
+    camera.forward = axes_direction(&camera.axes, pose.heading_deg, pose.pitch_deg);
+    camera.right = axes_direction(&camera.axes, pose.heading_deg + 90, 0);
     camera.up = vec3_cross(camera.right, camera.forward);
     return camera;
 }

@@ -4,7 +4,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "geo/earth.h"
+#include "geo/body.h"
 
 typedef struct {
     LatLon place;
@@ -19,6 +19,7 @@ typedef struct {
 } Lens;
 
 typedef struct {
+    Body body;
     Pose pose;
     Lens lens;
     double height_m; // altitude as drawn, after exaggeration
@@ -35,7 +36,7 @@ typedef struct {
 bool pose_equal(const Pose *a, const Pose *b);
 
 // Exaggeration scales the eye's altitude with the ground, so a pose above ground stays above it.
-Camera camera_make(Pose pose, Lens lens, double exaggeration);
+Camera camera_make(Body body, Pose pose, Lens lens, double exaggeration);
 // The unit ray through a point of the picture; (0, 0) is its top left corner.
 Vec3 camera_ray(const Camera *camera, double x, double y);
 // Its inverse: x and y in the picture, and as z the distance along the line of sight. The first two

@@ -26,13 +26,13 @@ void grid_fit(Grid *grid, const LatLon *places)
 {
     const int32_t order = grid->order;
     // Summing differences from one place keeps rounding noise out of the higher terms.
-    const Vec3 base = earth_up(places[0]);
+    const Vec3 base = up_at(places[0]);
     memset(grid->terms, 0, sizeof grid->terms);
     for (int32_t point = 0; point < order * order; point++) {
         double across[MOST_GRID_ORDER], down[MOST_GRID_ORDER];
         chebyshev(lattice_node(point % order, order), order, across);
         chebyshev(lattice_node(point / order, order), order, down);
-        const Vec3 up = vec3_sub(earth_up(places[point]), base);
+        const Vec3 up = vec3_sub(up_at(places[point]), base);
         for (int32_t j = 0; j < order; j++) {
             for (int32_t i = 0; i < order; i++) {
                 const double share =
@@ -59,7 +59,7 @@ static Vec3 evaluate(const Grid *grid, double u, double v)
     return sum;
 }
 
-Vec3 grid_up(const Grid *grid, GridPoint point)
+static Vec3 lattice_up(const Grid *grid, GridPoint point)
 {
     // A low order extrapolates well for a few widths. Past that, go on in a straight line.
     const double reach = grid->order <= 6 ? 5 : 1.01, step = 1e-3;
@@ -77,9 +77,58 @@ Vec3 grid_up(const Grid *grid, GridPoint point)
     return vec3_unit(up);
 }
 
+static double row_deg(const Grid *grid, double y)
+{
+    return grid->graticule.row_deg + (y + 0.5) * grid->graticule.row_step_deg;
+}
+
+static LatLon graticule_place(const Grid *grid, GridPoint point)
+{
+    const double row = row_deg(grid, point.y);
+    return (LatLon){grid->kind == GRID_MERCATOR ? degrees(atan(sinh(radians(row)))) : row,
+                    grid->graticule.lon_deg + (point.x + 0.5) * grid->graticule.lon_step_deg};
+}
+
+static GridPoint graticule_point(const Grid *grid, Vec3 up)
+{
+    const Graticule *g = &grid->graticule;
+    const LatLon place = lat_lon_of(up);
+    const double row = grid->kind == GRID_MERCATOR
+                           ? degrees(asinh(up.z / fmax(hypot(up.x, up.y), 1e-12)))
+                           : place.lat_deg;
+    const double middle_deg = g->lon_deg + g->lon_step_deg * grid->width / 2;
+    const GridPoint point = {grid_centre(grid).x +
+                                 remainder(place.lon_deg - middle_deg, 360) / g->lon_step_deg,
+                             (row - g->row_deg) / g->row_step_deg - 0.5};
+    return (GridPoint){grid_wraps(grid) ? grid_nearest(grid, point).x : point.x, point.y};
+}
+
+bool grid_wraps(const Grid *grid)
+{
+    const double step_deg = fabs(grid->graticule.lon_step_deg);
+    return grid->kind != GRID_LATTICE && fabs(step_deg * grid->width - 360) < 0.01 * step_deg;
+}
+
+bool grid_reaches_pole(const Grid *grid, int32_t end)
+{
+    const double beyond_deg = row_deg(grid, end ? grid->height + 0.01 : -1.01);
+    return grid_wraps(grid) && fabs(beyond_deg) >= (grid->kind == GRID_MERCATOR ? 180 : 90);
+}
+
+double grid_unwrap(const Grid *grid, double x, double near_x)
+{
+    return grid_wraps(grid) ? x + grid->width * round((near_x - x) / grid->width) : x;
+}
+
+Vec3 grid_up(const Grid *grid, GridPoint point)
+{
+    return grid->kind == GRID_LATTICE ? lattice_up(grid, point)
+                                      : up_at(graticule_place(grid, point));
+}
+
 Vec3 grid_position(const Grid *grid, GridPoint point, double height_m)
 {
-    return earth_position(grid_up(grid, point), height_m);
+    return body_position(grid->body, grid_up(grid, point), height_m);
 }
 
 void grid_steps(const Grid *grid, GridPoint point, Vec3 *across, Vec3 *down)
@@ -108,7 +157,9 @@ static GridPoint nearest_lattice_point(const Grid *grid, Vec3 up)
 
 GridPoint grid_locate(const Grid *grid, Vec3 up)
 {
-    const Vec3 target = earth_position(up, 0);
+    if (grid->kind != GRID_LATTICE)
+        return graticule_point(grid, up);
+    const Vec3 target = body_position(grid->body, up, 0);
     GridPoint point = nearest_lattice_point(grid, up);
     double last_miss_m = INFINITY;
     for (int32_t pass = 0; pass < 12; pass++) {
@@ -157,7 +208,11 @@ GridPoint grid_last(const Grid *grid)
 GridPoint grid_nearest(const Grid *grid, GridPoint point)
 {
     const GridPoint last = grid_last(grid);
-    return (GridPoint){clamp(point.x, 0, last.x), clamp(point.y, 0, last.y)};
+    const double turns = floor(point.x / grid->width);
+    return (GridPoint){grid_wraps(grid)
+                           ? fmin(point.x - turns * grid->width, nextafter(grid->width, 0))
+                           : clamp(point.x, 0, last.x),
+                       clamp(point.y, 0, last.y)};
 }
 
 GridPoint grid_from_crs(const Grid *grid, double x, double y)

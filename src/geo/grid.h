@@ -1,14 +1,10 @@
-// Where a raster's samples lie on the earth.
-//
-// The packer asks PROJ for the latitude and longitude of a small lattice of points, and the grid
-// interpolates between them with Chebyshev polynomials. The viewer so needs no CRS database, and a
-// pack lies in the same place on every machine. Sample (0, 0) is the centre of the first cell.
+// Where a raster's samples lie on their planet. Sample (0, 0) is the centre of the first cell.
 #pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "geo/earth.h"
+#include "geo/body.h"
 
 enum { MOST_GRID_ORDER = 24 };
 
@@ -16,12 +12,40 @@ typedef struct {
     double x, y;
 } GridPoint;
 
+typedef enum {
+    // The importer asks PROJ for the latitude and longitude of a small lattice of points, and the
+    // grid interpolates between them with Chebyshev polynomials. The viewer so needs no CRS
+    // database, and a pack lies in the same place on every machine.
+    GRID_LATTICE,
+    // Columns are evenly spaced in longitude, and rows in latitude or in the sphere's Mercator
+    // ordinate. Only these can go all the way round.
+    GRID_DEGREES,
+    GRID_MERCATOR,
+} GridKind;
+
+// Of a grid that is not a lattice. A Mercator ordinate is in degrees too: the web's map ends at
+// 180.
 typedef struct {
+    double lon_deg, lon_step_deg; // at the outer edge of the first column, and across a cell
+    double row_deg, row_step_deg;
+} Graticule;
+
+typedef struct {
+    GridKind kind;
+    Body body;
     int32_t width, height;
     double transform[6]; // GDAL's geotransform: cell corners to the CRS's own coordinates
-    int32_t order;       // the lattice has order x order points
+    Graticule graticule;
+    int32_t order; // the lattice has order x order points
     Vec3 terms[MOST_GRID_ORDER * MOST_GRID_ORDER];
 } Grid;
+
+// Whether its columns make one whole turn, so that column `width` is column 0 again.
+bool grid_wraps(const Grid *grid);
+// Whether it wraps, and its first (0) or last (1) row is as near a pole as such a grid can come.
+bool grid_reaches_pole(const Grid *grid, int32_t end);
+// The same column as `x`, a whole number of turns away if the grid wraps, that is nearest `near_x`.
+double grid_unwrap(const Grid *grid, double x, double near_x);
 
 // Lattice point number `index`, in row order, for the grid's size and order.
 GridPoint grid_lattice_point(const Grid *grid, int32_t index);
@@ -41,6 +65,7 @@ void grid_extent_m(const Grid *grid, double extent_m[2]);
 GridPoint grid_centre(const Grid *grid);
 // The far corner of the ground, which spans the sample centres and at least one cell.
 GridPoint grid_last(const Grid *grid);
+// The nearest point of the ground. If the grid wraps, its x is from 0 up to the width.
 GridPoint grid_nearest(const Grid *grid, GridPoint point);
 GridPoint grid_from_crs(const Grid *grid, double x, double y);
 void grid_to_crs(const Grid *grid, GridPoint point, double xy[2]);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/memory.h"
-#include "geo/earth.h"
+#include "geo/body.h"
 
 typedef struct {
     LatLon place;

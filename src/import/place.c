@@ -124,9 +124,9 @@ static bool fit_lattice(const Mapping *mapping, Manifest *manifest, Error *error
     if (!find_places(mapping, &finest, truth))
         return FAIL(error,
                     "part of the DEM lies outside what its CRS can place; crop it, or check --crs");
-    const Vec3 centre = earth_up(truth[(MOST_GRID_ORDER + 1) * MOST_GRID_ORDER / 2]);
+    const Vec3 centre = up_at(truth[(MOST_GRID_ORDER + 1) * MOST_GRID_ORDER / 2]);
     for (size_t i = 0; i < COUNT_OF(truth); i++)
-        if (vec3_dot(earth_up(truth[i]), centre) < cos(radians(WIDEST_DEG / 2.0)))
+        if (vec3_dot(up_at(truth[i]), centre) < cos(radians(WIDEST_DEG / 2.0)))
             return FAIL(error,
                         "the DEM spans more than %d degrees of the earth, which is the limit; crop "
                         "it with gdal_translate -projwin",
@@ -141,7 +141,7 @@ static bool fit_lattice(const Mapping *mapping, Manifest *manifest, Error *error
         for (int32_t i = 0; i < (int32_t)COUNT_OF(truth); i++)
             worst_m = fmax(worst_m, EARTH_RADIUS_M *
                                         vec3_distance(grid_up(grid, grid_lattice_point(&finest, i)),
-                                                      earth_up(truth[i])));
+                                                      up_at(truth[i])));
         if (worst_m < 0.5 * best_m) {
             best = grid->order;
             best_m = worst_m;
@@ -195,6 +195,7 @@ bool place_pack(const Frame *heights, Manifest *manifest, PackInput *input, Erro
                  OSRGetAuthorityName(crs, NULL), OSRGetAuthorityCode(crs, NULL));
     else if (crs)
         snprintf(manifest->info.crs, sizeof manifest->info.crs, "%s", OSRGetName(crs));
+    manifest->info.grid.body = WGS84;
     manifest->info.grid.width = heights->width;
     manifest->info.grid.height = heights->height;
     memcpy(manifest->info.grid.transform, heights->transform, sizeof heights->transform);

@@ -50,7 +50,7 @@ Pieces bounds_pieces(const TerrainIndex *index, int32_t level, Rect samples, dou
     const Grid *grid = &index->info->grid;
     const GridPoint middle = {samples.x + (samples.width - 1) / 2.0,
                               samples.y + (samples.height - 1) / 2.0};
-    const Vec3 up = grid_up(grid, middle), origin = earth_position(up, 0);
+    const Vec3 up = grid_up(grid, middle), origin = body_position(grid->body, up, 0);
     Vec3 across, down;
     grid_steps(grid, middle, &across, &down);
     const double across_m = vec3_length(across), down_m = vec3_length(down);
@@ -69,7 +69,7 @@ Pieces bounds_pieces(const TerrainIndex *index, int32_t level, Rect samples, dou
         const Vec3 offset = vec3_along(vec3_scale(across, part.x + half_x - middle.x), down,
                                        part.y + half_y - middle.y);
         const double reach_m = vec3_length(offset) + hypot(half_x * across_m, half_y * down_m);
-        const double drop_m = reach_m * reach_m / (2 * EARTH_RADIUS_M);
+        const double drop_m = reach_m * reach_m / (2 * grid->body.radius_m);
         const double low_m = range_m[0] * exaggeration - drop_m, high_m = range_m[1] * exaggeration;
         pieces.samples[pieces.count] = part;
         pieces.boxes[pieces.count++] = (Box){

@@ -33,12 +33,12 @@ void motion_track(Motion *motion, const Pose *pose, double now_s)
     motion->moving = true;
 }
 
-Pose motion_predict(const Motion *motion, double lead_s, double reach_m)
+Pose motion_predict(const Motion *motion, Body body, double lead_s, double reach_m)
 {
     const double *rates = motion->rates;
     Pose pose = motion->pose;
     const double ground_speed =
-        EARTH_RADIUS_M * radians(hypot(rates[0], rates[1] * cos(radians(pose.place.lat_deg))));
+        body.radius_m * radians(hypot(rates[0], rates[1] * cos(radians(pose.place.lat_deg))));
     const double travel_s = fmin(lead_s, reach_m / (hypot(ground_speed, rates[2]) + 1e-9));
     pose.place.lat_deg = clamp(pose.place.lat_deg + rates[0] * travel_s, -90, 90);
     pose.place.lon_deg += rates[1] * travel_s;

@@ -14,4 +14,4 @@ typedef struct {
 
 void motion_track(Motion *motion, const Pose *pose, double now_s);
 // Where it will be after `lead_s`, but no further away than `reach_m`.
-Pose motion_predict(const Motion *motion, double lead_s, double reach_m);
+Pose motion_predict(const Motion *motion, Body body, double lead_s, double reach_m);

@@ -40,7 +40,7 @@ static void find_focus(const TerrainIndex *index, const Camera *camera,
             continue;
         const double gap_m =
             camera->height_m + rise * distance_m +
-            (1 - rise * rise) * distance_m * distance_m / (2 * EARTH_RADIUS_M) -
+            (1 - rise * rise) * distance_m * distance_m / (2 * grid->body.radius_m) -
             ground_near(index, point, level_for_distance(distance_m, *cell_m), settings);
         if (gap_m <= 0) {
             windows->focus_distance_m =

@@ -112,7 +112,7 @@ static Footprint find_footprint(const Sweep *sweep, int32_t level, int32_t x, in
 static double slope_to(const Sweep *sweep, double height_m, double distance_m)
 {
     return (height_m - sweep->viewpoint.height_m) / distance_m -
-           distance_m * (0.5 / EARTH_RADIUS_M);
+           distance_m * (0.5 / sweep->info->grid.body.radius_m);
 }
 
 static bool is_hidden(const Sweep *sweep, const Footprint *f, double high_m)
@@ -120,8 +120,8 @@ static bool is_hidden(const Sweep *sweep, const Footprint *f, double high_m)
     if (f->near_m == 0)
         return false;
     const double rise_m = high_m - sweep->viewpoint.height_m;
-    const double slope =
-        rise_m / (rise_m > 0 ? f->near_m : f->far_m) - f->near_m * (0.5 / EARTH_RADIUS_M);
+    const double slope = rise_m / (rise_m > 0 ? f->near_m : f->far_m) -
+                         f->near_m * (0.5 / sweep->info->grid.body.radius_m);
     for (int32_t column = f->first; column <= f->last; column++)
         if (sweep->skyline[column % COLUMNS] <=
             slope + SLOPE_MARGIN * fabs(slope) + sweep->viewpoint.slack)

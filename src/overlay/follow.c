@@ -114,13 +114,13 @@ static void find_altitudes(const Path *path, double exaggeration)
 static Pose pose_at(const Path *path, int32_t i, double exaggeration)
 {
     const Vec3 up = grid_up(path->grid, behind(path, i, 1));
-    const LocalAxes axes = earth_axes(earth_lat_lon(up));
+    const LocalAxes axes = axes_at(lat_lon_of(up));
     const double altitude_m = path->channels[ALTITUDE][i];
     const Vec3 towards = vec3_unit(vec3_sub(
         grid_position(path->grid, behind(path, i, 0), path->channels[GROUND][i] * exaggeration),
-        earth_position(up, altitude_m * exaggeration)));
+        body_position(path->grid->body, up, altitude_m * exaggeration)));
     // The point sits below the picture's middle, which leaves room for what lies ahead.
-    return (Pose){earth_lat_lon(up), altitude_m, earth_azimuth_deg(&axes, towards),
+    return (Pose){lat_lon_of(up), altitude_m, axes_azimuth_deg(&axes, towards),
                   degrees(asin(vec3_dot(towards, up))) + 8};
 }
 

@@ -17,18 +17,18 @@ bool route_read(const char *gpx_path, const Grid *grid, Route *route, Error *err
     double along_m = 0;
     Vec3 last = {0, 0, 0};
     for (size_t i = 0; ok && i < track.count; i++) {
-        const Vec3 up = earth_up(track.items[i].place);
+        const Vec3 up = up_at(track.items[i].place);
         const GridPoint point = grid_locate(grid, up);
         const bool starts = broken || track.items[i].starts;
         if ((broken = !is_near(grid, point, up)))
             continue;
-        along_m += route->count ? EARTH_RADIUS_M * vec3_distance(up, last) : 0;
+        along_m += route->count ? grid->body.radius_m * vec3_distance(up, last) : 0;
         last = up;
         LIST_PUSH(*route, (RoutePoint){point, along_m, starts});
     }
     if (ok && along_m == 0) {
         const LatLon start = track.items[0].place,
-                     centre = earth_lat_lon(grid_up(grid, grid_centre(grid)));
+                     centre = lat_lon_of(grid_up(grid, grid_centre(grid)));
         ok = FAIL(error,
                   "%s does not cross the terrain: it starts at %.5f,%.5f, and the terrain's centre "
                   "is at %.5f,%.5f",

@@ -27,7 +27,8 @@ void frame_show(Frame *frame, const Scene *leaving, const Scene *scene, float fa
                              mix((from ? from : to)->exaggeration, to->exaggeration, fade)};
     frame->morph = scene->fading.uploaded ? &scene->fading : &scene->still;
     frame->parts.count = frame->triangles = 0;
-    const Camera camera = camera_make(asked->pose, asked->lens, frame->ground.exaggeration);
+    const Camera camera =
+        camera_make(asked->body, asked->pose, asked->lens, frame->ground.exaggeration);
     const Frustum frustum = camera_frustum(&camera, 0.01);
     const bool hiding = scene->hidden.count && scene_hides_for(scene, &camera) &&
                         (!leaving || scene_hides_for(leaving, &camera));

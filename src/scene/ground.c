@@ -46,7 +46,7 @@ static double gap_m(const Ray *ray, double distance_m, bool *over_ground)
     const Grid *grid = &ray->ground->info->grid;
     const Vec3 position = vec3_along(ray->from, ray->direction, distance_m);
     double height_m;
-    const GridPoint point = grid_locate(grid, earth_locate(position, &height_m));
+    const GridPoint point = grid_locate(grid, body_locate(grid->body, position, &height_m));
     const double ground_m = ground_height_m(ray->ground, point);
     if ((*over_ground = !isnan(ground_m)))
         return height_m - ground_m * ray->ground->exaggeration;

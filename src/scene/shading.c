@@ -22,7 +22,7 @@ static Slopes find_slopes(const SceneInputs *inputs, int32_t level, Rect samples
     const GridPoint middle =
         grid_nearest(&info->grid, (GridPoint){ldexp(samples.x + samples.width / 2.0, level),
                                               ldexp(samples.y + samples.height / 2.0, level)});
-    const LocalAxes axes = earth_axes(earth_lat_lon(grid_up(&info->grid, middle)));
+    const LocalAxes axes = axes_at(lat_lon_of(grid_up(&info->grid, middle)));
     Vec3 across, down;
     grid_steps(&info->grid, middle, &across, &down);
     const double a = vec3_dot(across, axes.east), b = vec3_dot(across, axes.north),
@@ -42,8 +42,7 @@ static float *light_level(const LayerStitcher *heights, int32_t level, Rect samp
     const double *sun_deg = heights->inputs->view.settings.sun_deg;
     float sun[3];
     vec3_store(
-        earth_direction(&(LocalAxes){{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, sun_deg[0], sun_deg[1]),
-        sun);
+        axes_direction(&(LocalAxes){{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, sun_deg[0], sun_deg[1]), sun);
     const bool shadows = heights->inputs->view.settings.shadows;
     float *stored = stitch(&heights->stitcher, level, around);
     float *light =

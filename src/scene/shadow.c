@@ -15,8 +15,8 @@ static Beam find_beam(const SceneInputs *inputs)
     const TerrainInfo *info = inputs->source->info;
     const ViewSettings *settings = &inputs->view.settings;
     const GridPoint centre = grid_centre(&info->grid);
-    const LocalAxes axes = earth_axes(earth_lat_lon(grid_up(&info->grid, centre)));
-    const Vec3 towards = earth_direction(&axes, settings->sun_deg[0], 0);
+    const LocalAxes axes = axes_at(lat_lon_of(grid_up(&info->grid, centre)));
+    const Vec3 towards = axes_direction(&axes, settings->sun_deg[0], 0);
     Vec3 across, down;
     grid_steps(&info->grid, centre, &across, &down);
     const double x = vec3_dot(towards, across) / vec3_dot(across, across),

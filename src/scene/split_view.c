@@ -84,7 +84,7 @@ static Vec3 corner_position(const Judging *judging, int32_t x, int32_t y)
         vec3_along(footing->corners[2], vec3_sub(footing->corners[3], footing->corners[2]), u);
     const double bulge_m =
         ((double)(x - r.x) * (rect_last_x(r) - x) + (double)(y - r.y) * (rect_last_y(r) - y)) *
-        footing->cell_m * footing->cell_m * (0.5 / EARTH_RADIUS_M);
+        footing->cell_m * footing->cell_m * (0.5 / judging->patches->info->grid.body.radius_m);
     return vec3_along(
         vec3_along(top, vec3_sub(bottom, top), v), footing->up,
         height_patch_height_m(footing->heights, x, y) * judging->patches->exaggeration + bulge_m);
@@ -110,8 +110,8 @@ static Verdict judge_cell(void *context, const Cell *cell)
         height_patch_error(judging->footing.heights, cell->level, cell->x, cell->y);
     const int32_t size = 1 << cell->level, x = cell->x, y = cell->y;
     const double size_m = size * judging->footing.cell_m;
-    const double error_m =
-        detail.error_m * judging->patches->exaggeration + size_m * size_m / (6 * EARTH_RADIUS_M);
+    const double error_m = detail.error_m * judging->patches->exaggeration +
+                           size_m * size_m / (6 * judging->patches->info->grid.body.radius_m);
     const Vec3 corners[4] = {corner_position(judging, x, y), corner_position(judging, x + size, y),
                              corner_position(judging, x + size, y + size),
                              corner_position(judging, x, y + size)};
@@ -158,8 +158,8 @@ Quadtree split_for_view(const PatchSet *patches, const View *view, double slack)
                           : NULL;
     double height_m;
     const GridPoint last = grid_last(grid),
-                    below =
-                        grid_nearest(grid, grid_locate(grid, earth_locate(judging.eye, &height_m)));
+                    below = grid_nearest(
+                        grid, grid_locate(grid, body_locate(grid->body, judging.eye, &height_m)));
     return quadtree_build((MeshPoint){(int32_t)last.x, (int32_t)last.y},
                           (Judge){.judge = judge_cell,
                                   .context = &judging,

@@ -129,11 +129,13 @@ static bool replan(Streamer *streamer, const Camera *camera, const ViewSettings 
         return true;
     if (moving && streamer->view.moving && now_s < streamer->planned_s + PLAN_INTERVAL_S)
         return false;
-    const Pose ahead =
-        moving ? motion_predict(&streamer->motion, LEAD_S, streamer->plan.windows.focus_distance_m)
-               : camera->pose;
-    streamer->view = (View){*settings, *camera,
-                            camera_make(ahead, camera->lens, settings->exaggeration), moving};
+    const Pose ahead = moving ? motion_predict(&streamer->motion, streamer->source->info->grid.body,
+                                               LEAD_S, streamer->plan.windows.focus_distance_m)
+                              : camera->pose;
+    streamer->view = (View){
+        *settings, *camera,
+        camera_make(streamer->source->info->grid.body, ahead, camera->lens, settings->exaggeration),
+        moving};
     streamer->view_hash = hash;
     streamer->planned_s = now_s;
     streamer->index_version = fetcher_index_version(streamer->fetcher);
@@ -175,8 +177,10 @@ static bool scene_still_serves(const Streamer *streamer, double now_s)
         hash_style(&view->settings, view->now.lens) != hash_style(&made->settings, made->now.lens))
         return false;
     const double reach_m = streamer->plan.windows.focus_distance_m;
-    const Camera soon = camera_make(motion_predict(&streamer->motion, NOTICE_S, reach_m),
-                                    view->now.lens, view->settings.exaggeration);
+    const Camera soon = camera_make(
+        streamer->source->info->grid.body,
+        motion_predict(&streamer->motion, streamer->source->info->grid.body, NOTICE_S, reach_m),
+        view->now.lens, view->settings.exaggeration);
     return detour(made->now.forward, soon.forward, made->ahead.forward) <
                radians(view_margin_deg(made)) &&
            detour(made->now.eye, soon.eye, made->ahead.eye) < 0.05 * reach_m;

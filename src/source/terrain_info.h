@@ -33,6 +33,7 @@ typedef struct {
     int32_t shift;            // the imagery has 2^shift cells across each height cell
     int32_t quality;          // of the imagery
     double imagery_coverage;  // the share of the ground that has imagery
+    char credit[1024];        // plain UTF-8 that must show with the picture; may be empty
     Layer layers[LAYER_COUNT];
 } TerrainInfo;
 

@@ -13,17 +13,18 @@ static void acuity_gives_the_papers_example(void **state)
 static void the_earth_is_wgs84(void **state)
 {
     (void)state;
-    assert_near(earth_position(earth_up((LatLon){90, 0}), 0).z, 6356752.314245, 1e-5);
+    assert_near(body_position(WGS84, up_at((LatLon){90, 0}), 0).z, 6356752.314245, 1e-5);
     // The worked example in EPSG Guidance Note 7-2.
-    const Vec3 position = earth_position(
-        earth_up((LatLon){53 + 48 / 60.0 + 33.82 / 3600, 2 + 7 / 60.0 + 46.38 / 3600}), 73);
+    const Vec3 position = body_position(
+        WGS84, up_at((LatLon){53 + 48 / 60.0 + 33.82 / 3600, 2 + 7 / 60.0 + 46.38 / 3600}), 73);
     assert_at_most(vec3_distance(position, (Vec3){3771793.968, 140253.342, 5124304.349}), 0.002);
     for (uint64_t seed = 0, i = 0; i < 1000; i++) {
-        const Vec3 up = earth_up((LatLon){180 * random_next(&seed) - 90, 360 * random_next(&seed)});
+        const Vec3 up = up_at((LatLon){180 * random_next(&seed) - 90, 360 * random_next(&seed)});
         const double height_m = 1e5 * random_next(&seed) - 1e4;
         double found_m;
-        assert_at_most(vec3_distance(earth_locate(earth_position(up, height_m), &found_m), up),
-                       1e-13);
+        assert_at_most(
+            vec3_distance(body_locate(WGS84, body_position(WGS84, up, height_m), &found_m), up),
+            1e-13);
         assert_near(found_m, height_m, 1e-6);
     }
 }
@@ -36,16 +37,16 @@ static LatLon far_north(GridPoint point)
 static void a_grid_in_degrees_is_followed_across_the_date_line(void **state)
 {
     (void)state;
-    static Grid grid = {.width = 1000, .height = 800, .order = 8};
+    static Grid grid = {.body = WGS84, .width = 1000, .height = 800, .order = 8};
     LatLon places[64];
     for (int32_t i = 0; i < 64; i++)
         places[i] = far_north(grid_lattice_point(&grid, i));
     grid_fit(&grid, places);
     for (uint64_t seed = 0, i = 0; i < 300; i++) {
         const GridPoint point = {999 * random_next(&seed), 799 * random_next(&seed)},
-                        found = grid_locate(&grid, earth_up(far_north(point)));
+                        found = grid_locate(&grid, up_at(far_north(point)));
         assert_at_most(vec3_distance(grid_position(&grid, point, 0),
-                                     earth_position(earth_up(far_north(point)), 0)),
+                                     body_position(WGS84, up_at(far_north(point)), 0)),
                        1e-3);
         assert_at_most(hypot(found.x - point.x, found.y - point.y), 1e-5);
     }

@@ -93,7 +93,8 @@ static double summit_m(const FakeBackend *fake, const Frame *frame)
     for (const Vertex *v = mesh->vertices; v < mesh->vertices + mesh->vertex_count; v++) {
         const Vec3 from = vec3_load(v->from);
         double height_m;
-        earth_locate(
+        body_locate(
+            WGS84,
             vec3_add(frame->morph->origin,
                      vec3_along(from, vec3_sub(vec3_load(v->to), from), frame->ground.fade)),
             &height_m);
@@ -115,7 +116,7 @@ static void a_peak_that_is_approached_rises_gradually(void **state)
     for (int32_t i = 0; i < 900 || !settled; i++) { // slow workers finish after the approach
 
         const Camera camera = camera_make(
-            pose_over(source, 333, 277 + 20 + 12000 * pow(0.99, min_i32(i, 899)), 900, 0, 0),
+            WGS84, pose_over(source, 333, 277 + 20 + 12000 * pow(0.99, min_i32(i, 899)), 900, 0, 0),
             (Lens){64, 48, 60}, 1);
         const Frame *frame =
             i ? streamer_update(streamer, &camera, &settings, &fake.backend, now_s += 1.0 / 60)

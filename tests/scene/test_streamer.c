@@ -30,8 +30,8 @@ static void rig_close(Rig *rig)
 
 static void aim(Rig *rig, double x, double y, double altitude_m, double heading_deg)
 {
-    rig->camera = camera_make(pose_over(rig->source, x, y, altitude_m, heading_deg, -20), lens,
-                              rig->settings.exaggeration);
+    rig->camera = camera_make(WGS84, pose_over(rig->source, x, y, altitude_m, heading_deg, -20),
+                              lens, rig->settings.exaggeration);
 }
 
 static const Frame *step(Rig *rig)
@@ -276,7 +276,7 @@ static void windows_nest_round_the_focus_with_three_levels_each(void **state)
 {
     Rig rig;
     rig_open(&rig, *state, (StreamerOptions){.settled_only = true});
-    rig.camera = camera_make(pose_over(rig.source, 200, 300, hills(200, 300) + 600, 0, -90),
+    rig.camera = camera_make(WGS84, pose_over(rig.source, 200, 300, hills(200, 300) + 600, 0, -90),
                              (Lens){64, 64, 60}, 1);
     rest(&rig);
     const Windows *windows = &streamer_plan(rig.streamer)->windows;
@@ -328,7 +328,7 @@ static void measure_mesh(const Rig *rig, const Frame *frame, double *rms, double
                 seen.y > lens.height)
                 continue;
             double height_m;
-            const GridPoint point = grid_locate(grid, earth_locate(centre, &height_m));
+            const GridPoint point = grid_locate(grid, body_locate(WGS84, centre, &height_m));
             const double bounds = fabs(height_m - swell_m(point.x, point.y)) /
                                   (vec3_distance(centre, rig->camera.eye) * acuity_slope(lens, 1));
             squares += bounds * bounds;
@@ -351,11 +351,12 @@ static void the_default_mesh_keeps_to_the_error_bound_and_no_finer(void **state)
                                        .height_at = swell,
                                        .colour_at = photo ? speckles : NULL}),
                  (StreamerOptions){.settled_only = true});
-        rig.camera = camera_make(pose_over(rig.source, 350, 600, 1500, 0, -55), lens, 1);
+        rig.camera = camera_make(WGS84, pose_over(rig.source, 350, 600, 1500, 0, -55), lens, 1);
         double rms, most;
         measure_mesh(&rig, rest(&rig), &rms, &most);
-        
-        assert_near(rms, photo ? 0.45 : 0.65, 0.1); assert_at_most(most, photo ? 1.6 : 2.8);
+
+        assert_near(rms, photo ? 0.45 : 0.65, 0.1);
+        assert_at_most(most, photo ? 1.6 : 2.8);
         rig_close(&rig);
     }
 }

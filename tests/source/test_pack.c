@@ -233,7 +233,7 @@ static void format_version_1_still_opens_whole(void **state)
     Source *pack = pack_open(FIXTURES "/format-1", &error);
     assert_non_null(pack);
     assert_holds(pack, small);
-    assert_near(earth_lat_lon(grid_up(&pack->info->grid, (GridPoint){60, 0})).lon_deg,
+    assert_near(lat_lon_of(grid_up(&pack->info->grid, (GridPoint){60, 0})).lon_deg,
                 degrees(600 / EARTH_RADIUS_M), 1e-9);
     source_close(pack);
 }

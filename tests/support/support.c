@@ -70,7 +70,8 @@ static void place(Manifest *manifest, const Sample *sample)
 {
     const double cell_m = sample->cell_m ? sample->cell_m : 10, meridian_radius_m = 6335439.327;
     Grid *grid = &manifest->info.grid;
-    *grid = (Grid){.width = sample->width,
+    *grid = (Grid){.body = WGS84,
+                   .width = sample->width,
                    .height = sample->height,
                    .order = 5,
                    .transform = {-cell_m / 2, cell_m, 0, cell_m / 2, 0, -cell_m}};
@@ -135,7 +136,7 @@ Manifest *manifest_of(const char *folder)
 Pose pose_over(const Source *pack, double x, double y, double altitude_m, double heading_deg,
                double pitch_deg)
 {
-    return (Pose){earth_lat_lon(grid_up(&pack->info->grid, (GridPoint){x, y})), altitude_m,
+    return (Pose){lat_lon_of(grid_up(&pack->info->grid, (GridPoint){x, y})), altitude_m,
                   heading_deg, pitch_deg};
 }
 

@@ -52,7 +52,7 @@ static bool take_reading(const Engine *engine, const Request *request, Reading *
     const TerrainInfo *info = engine_info(engine);
     const Grid *grid = &info->grid;
     const bool by_place = !isnan(request->at[0]);
-    const Vec3 up = earth_up((LatLon){request->at[0], request->at[1]});
+    const Vec3 up = up_at((LatLon){request->at[0], request->at[1]});
     const GridPoint point = by_place ? grid_locate(grid, up)
                                      : grid_from_crs(grid, request->at_xy[0], request->at_xy[1]);
     const double edge = 0.5 + 1e-3;
@@ -60,7 +60,7 @@ static bool take_reading(const Engine *engine, const Request *request, Reading *
     if (!(point.x > -edge && point.y > -edge && point.x < grid->width - 1 + edge &&
           point.y < grid->height - 1 + edge) ||
         (by_place && vec3_distance(grid_up(grid, point), up) > 1e-6)) {
-        const LatLon centre = earth_lat_lon(grid_up(grid, grid_centre(grid)));
+        const LatLon centre = lat_lon_of(grid_up(grid, grid_centre(grid)));
         notice("the point is outside the terrain, whose centre is at %.5f,%.5f", centre.lat_deg,
                centre.lon_deg);
         return true;
@@ -78,8 +78,8 @@ typedef struct {
 
 static Layout find_layout(const Grid *grid)
 {
-    Layout layout = {.centre = earth_lat_lon(grid_up(grid, grid_centre(grid)))};
-    const LocalAxes axes = earth_axes(layout.centre);
+    Layout layout = {.centre = lat_lon_of(grid_up(grid, grid_centre(grid)))};
+    const LocalAxes axes = axes_at(layout.centre);
     Vec3 across, down;
     double sides_m[2];
     grid_steps(grid, grid_centre(grid), &across, &down);

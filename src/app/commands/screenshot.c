@@ -33,7 +33,7 @@ static void explain_empty_view(const Session *session)
 {
     const Pose *pose = &engine_camera(session->engine)->pose;
     const Grid *grid = &engine_info(session->engine)->grid;
-    const LatLon centre = earth_lat_lon(grid_up(grid, grid_centre(grid)));
+    const LatLon centre = lat_lon_of(grid_up(grid, grid_centre(grid)));
     const double ground_m =
         ground_height_m(&engine_frame(session->engine)->ground,
                         grid_locate(grid, engine_camera(session->engine)->axes.up));

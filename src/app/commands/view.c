@@ -15,7 +15,8 @@
 
 static bool open_window(Viewer *viewer, Error *error)
 {
-    RenderBackend *backend = display_open(&viewer->display, viewer->session->setup.lens, error);
+    RenderBackend *backend = display_open(&viewer->display, viewer->session->setup.lens,
+                                          &viewer->session->setup.renderer, error);
     if (backend)
         session_use_backend(viewer->session, backend);
     return backend != NULL;
@@ -85,7 +86,7 @@ static bool fit_window(Viewer *viewer)
 static void draw_empty_sky(Viewer *viewer)
 {
     Session *session = viewer->session;
-    DrawList list = {.camera = camera_make((Pose){.altitude_m = 0}, session->setup.lens, 1),
+    DrawList list = {.camera = camera_make(WGS84, (Pose){.altitude_m = 0}, session->setup.lens, 1),
                      .near_m = 1,
                      .style = session->setup.style};
     list.air = atmosphere_make(

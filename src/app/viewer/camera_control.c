@@ -11,13 +11,14 @@
 
 static Camera camera_of(const CameraControl *control, const Flyover *flyover)
 {
-    return camera_make(control->pose, flyover->lens, flyover->ground->exaggeration);
+    return camera_make(flyover->ground->info->grid.body, control->pose, flyover->lens,
+                       flyover->ground->exaggeration);
 }
 
 static void place_eye(Pose *pose, const Flyover *flyover, Vec3 eye)
 {
     double height_m;
-    pose->place = earth_lat_lon(earth_locate(eye, &height_m));
+    pose->place = lat_lon_of(body_locate(flyover->ground->info->grid.body, eye, &height_m));
     pose->altitude_m = clamp(height_m, -1e6, 3e7) / flyover->ground->exaggeration;
 }
 
@@ -131,9 +132,9 @@ void control_fly_to(CameraControl *control, const Flyover *flyover, double x, do
     const Vec3 ray = vec3_unit(vec3_sub(target, camera.eye));
     Pose to;
     place_eye(&to, flyover, vec3_along(target, ray, -0.3 * vec3_distance(target, camera.eye)));
-    const LocalAxes axes = earth_axes(to.place);
+    const LocalAxes axes = axes_at(to.place);
     to.pitch_deg = degrees(asin(clamp(vec3_dot(ray, axes.up), -1, 1)));
-    to.heading_deg = earth_azimuth_deg(&axes, ray);
+    to.heading_deg = axes_azimuth_deg(&axes, ray);
     control_glide(control, to);
 }
 
@@ -148,7 +149,7 @@ static void step_glide(CameraControl *control, double elapsed_s)
 static void stay_above_ground(CameraControl *control, const Flyover *flyover)
 {
     const double ground_m = ground_highest_m(
-        flyover->ground, grid_locate(&flyover->ground->info->grid, earth_up(control->pose.place)));
+        flyover->ground, grid_locate(&flyover->ground->info->grid, up_at(control->pose.place)));
     const double lowest_m = ground_m + clamp(0.5 * cell_m(flyover), 0.2, 2);
     if (control->pose.altitude_m < lowest_m)
         control->pose.altitude_m = lowest_m;

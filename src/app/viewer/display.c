@@ -20,8 +20,10 @@ static GLFWwindow *create_window(Lens lens, int samples)
 }
 
 // Whether multisampling is affordable is known only once there is a context to ask.
-RenderBackend *display_open(Display *display, Lens lens, Error *error)
+RenderBackend *display_open(Display *display, Lens lens, const RendererOptions *options,
+                            Error *error)
 {
+    (void)options;
     for (int samples = 0;; samples = 4) {
         if (!(display->window = create_window(lens, samples))) {
             const char *why = NULL;

@@ -4,7 +4,7 @@
 #define GLFW_INCLUDE_NONE
 #include <GLFW/glfw3.h>
 
-#include "render/backend.h"
+#include "app/renderer_options.h"
 
 // Zero is closed.
 typedef struct {
@@ -12,6 +12,7 @@ typedef struct {
 } Display;
 
 // After glfwInit. The caller destroys the back end before glfwTerminate. NULL on failure.
-RenderBackend *display_open(Display *display, Lens lens, Error *error);
+RenderBackend *display_open(Display *display, Lens lens, const RendererOptions *options,
+                            Error *error);
 // Shows what the back end has drawn.
 void display_present(Display *display);

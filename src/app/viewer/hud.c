@@ -56,7 +56,7 @@ static void add_readings(Page *page, const Viewer *viewer)
     const TerrainInfo *info = engine_info(session->engine);
     const Pose *pose = &viewer->control.pose;
     double xy[2];
-    grid_to_crs(&info->grid, grid_locate(&info->grid, earth_up(pose->place)), xy);
+    grid_to_crs(&info->grid, grid_locate(&info->grid, up_at(pose->place)), xy);
     char *place = info->crs[0] ? text_format("%.5f, %.5f", pose->place.lat_deg,
                                              remainder(pose->place.lon_deg, 360))
                                : text_format("%.0f, %.0f", xy[0], xy[1]);

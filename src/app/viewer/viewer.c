@@ -14,14 +14,14 @@ Flyover viewer_flyover(const Viewer *viewer)
 bool viewer_pick(const Viewer *viewer, Spot *spot)
 {
     const Flyover flyover = viewer_flyover(viewer);
-    const Camera camera =
-        camera_make(viewer->control.pose, flyover.lens, flyover.ground->exaggeration);
+    const Camera camera = camera_make(flyover.ground->info->grid.body, viewer->control.pose,
+                                      flyover.lens, flyover.ground->exaggeration);
     Hit hit;
     if (!ground_pick(flyover.ground, camera.eye,
                      camera_ray(&camera, viewer->cursor[0], viewer->cursor[1]), &hit))
         return false;
-    spot->point =
-        grid_locate(&flyover.ground->info->grid, earth_locate(hit.position, &spot->height_m));
+    spot->point = grid_locate(&flyover.ground->info->grid,
+                              body_locate(camera.body, hit.position, &spot->height_m));
     spot->height_m /= flyover.ground->exaggeration;
     return true;
 }

@@ -23,6 +23,11 @@ static void set_vector(GLuint program, const char *name, Vec3 value)
                 (float)value.z);
 }
 
+static void set_number(GLuint program, const char *name, double value)
+{
+    glUniform1f(glGetUniformLocation(program, name), (float)value);
+}
+
 // Depth is x + y / distance: there is no far plane. It is coarse far away, but ground is drawn
 // nearest first, so of two equal depths the right one stays.
 static vec2s find_depth_terms(const DrawList *list)
@@ -57,8 +62,15 @@ static void set_view(GLuint program, const DrawList *list)
     glUniformMatrix4fv(glGetUniformLocation(program, "view_projection"), 1, GL_FALSE,
                        view_projection[0]);
     set_vector(program, "up", list->camera.axes.up);
-    set_vector(program, "air", (Vec3){air->haze_per_m, air->thinning_per_m, 0.5 / EARTH_RADIUS_M});
-    set_vector(program, "haze_colour", vec3_load(air->haze_colour));
+    set_vector(program, "haze_colour", air->haze_colour);
+    set_vector(program, "centre", air->centre);
+    set_vector(program, "sun", air->sun);
+    set_number(program, "haze_per_m", air->haze_per_m);
+    set_number(program, "thinning_per_m", air->thinning_per_m);
+    set_number(program, "radius_m", air->radius_m);
+    set_number(program, "in_space", air->in_space);
+    set_number(program, "space_haze", air->space_haze);
+    set_number(program, "darkness", air->darkness);
     glUniform1i(glGetUniformLocation(program, "from_colours"), 1);
 }
 
@@ -95,21 +107,23 @@ static void draw_meshes(const DrawList *list, GLuint still, GLuint fading)
 // After the meshes, so that only the pixels which show it are shaded.
 static void draw_sky(const GlBackend *gl, const DrawList *list)
 {
-    const Camera *camera = &list->camera;
-    const LocalAxes *axes = &camera->axes;
-    const Vec3 columns[3] = {vec3_scale(camera->right, camera->tan_x),
-                             vec3_scale(camera->up, camera->tan_y), camera->forward};
+    const Atmosphere *air = &list->air;
     mat3 rays;
     for (int32_t i = 0; i < 3; i++)
-        vec3_store((Vec3){vec3_dot(columns[i], axes->east), vec3_dot(columns[i], axes->north),
-                          vec3_dot(columns[i], axes->up)},
-                   rays[i]);
+        vec3_store(air->rays[i], rays[i]);
     const GLuint program = gl->programs[PROGRAM_SKY];
     glUseProgram(program);
     glUniformMatrix3fv(glGetUniformLocation(program, "rays"), 1, GL_FALSE, rays[0]);
-    set_vector(program, "haze_colour", vec3_load(list->air.haze_colour));
-    set_vector(program, "sun", list->air.sun);
-    glUniform1f(glGetUniformLocation(program, "dip"), (float)list->air.dip);
+    set_vector(program, "sun", air->sky_sun);
+    set_vector(program, "haze_colour", air->haze_colour);
+    set_vector(program, "zenith_colour", air->zenith_colour);
+    set_vector(program, "below_colour", air->below_colour);
+    set_number(program, "dip", air->dip);
+    set_number(program, "spread", air->spread);
+    set_number(program, "falloff", air->falloff);
+    set_number(program, "glare", air->glare);
+    set_number(program, "darkness", air->darkness);
+    glUniform2f(glGetUniformLocation(program, "limb"), (float)air->limb[0], (float)air->limb[1]);
     glBindVertexArray(gl->no_vertices);
     glDepthFunc(GL_LEQUAL);
     glDepthMask(GL_FALSE);

@@ -189,6 +189,7 @@ static bool parse_lattice(json_t *lattice, Manifest *manifest, Error *error)
         if (json_unpack(json_array_get(lattice, i), "[FF!]", &place->lat_deg, &place->lon_deg) != 0)
             return FAIL(error, "its lattice holds something other than places");
     }
+    grid->body = WGS84;
     grid_fit(grid, manifest->lattice);
     Vec3 across, down;
     grid_steps(grid, grid_centre(grid), &across, &down);

@@ -1,0 +1,17 @@
+// Which back end draws.
+#pragma once
+
+#include "base/options.h"
+#include "render/backend.h"
+
+typedef enum { RENDERER_AUTO, RENDERER_GL } RendererChoice;
+
+typedef struct {
+    int32_t choice;  // a RendererChoice
+    int32_t threads; // 0 for one on each core
+    bool plain_c;
+} RendererOptions;
+
+OptionGroup renderer_options_group(RendererOptions *options);
+// With no display. NULL on failure.
+RenderBackend *renderer_open_headless(const RendererOptions *options, Error *error);
