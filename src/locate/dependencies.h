@@ -2,8 +2,7 @@
 #pragma once
 
 #include "base/files.h"
-
-#define DEPENDENCIES_FILE "sources.json"
+#include "source/pack/manifest.h"
 
 // Notes the present size and times of each path that exists. The caller frees the text.
 char *dependencies_describe(const Paths *paths);

@@ -8,7 +8,6 @@
 #include <unistd.h>
 
 #include "base/files.h"
-#include "locate/dependencies.h"
 #include "source/pack/manifest.h"
 
 #define PREFIX ".terrawave-partial-"

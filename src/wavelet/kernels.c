@@ -1,4 +1,4 @@
-#include "wavelet/kernels_internal.h"
+#include "wavelet/kernels.h"
 
 #include "base/numbers.h"
 

@@ -1,5 +1,5 @@
 // Each kernel does whole vectors and leaves the last few items to its plain version.
-#include "wavelet/kernels_internal.h"
+#include "wavelet/kernels.h"
 
 #if defined(__x86_64__)
 

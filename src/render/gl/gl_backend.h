@@ -2,9 +2,7 @@
 #pragma once
 
 #include "render/backend.h"
-
-typedef void (*GlFunction)(void);
-typedef GlFunction (*GlLoader)(const char *name);
+#include "render/gl/loader.h"
 
 // In the context that is current, drawing into its window.
 RenderBackend *gl_backend_create(GlLoader loader, Error *error);

@@ -1,7 +1,10 @@
 #include "render/gl/headless.h"
 
+#include "base/memory.h"
+
 #include <EGL/egl.h>
 #include <EGL/eglext.h>
+#include <string.h>
 
 struct Headless {
     EGLDisplay display;

@@ -1,7 +1,8 @@
 // An OpenGL 3.3 core context with no display, through EGL. It is current on the creating thread.
 #pragma once
 
-#include "render/gl/gl_backend.h"
+#include "base/error.h"
+#include "render/gl/loader.h"
 
 typedef struct Headless Headless;
 

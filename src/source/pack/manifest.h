@@ -5,6 +5,8 @@
 #include "source/terrain_info.h"
 
 #define MANIFEST_FILE "terrain.json"
+// Only in the cache: what the pack was made from.
+#define DEPENDENCIES_FILE "sources.json"
 
 enum {
     PACK_FORMAT = 1,
