@@ -10,6 +10,8 @@
 #include "demo/demo.h"
 #include "import/assemble.h"
 #include "import/place.h"
+#include "import/vector/vector_main.h"
+#include "locate/conversion.h"
 #include "locate/dependencies.h"
 #include "pack_writer/staging.h"
 
@@ -164,7 +166,8 @@ static bool pack(const Request *request, Error *error)
                                                      : DEFAULT_QUALITY;
     Staging staging;
     const bool ok =
-        staging_begin(&staging, request->output, request->pack.force || request->for_cache,
+        staging_begin(&staging, request->output,
+                      request->for_cache || request->pack.force ? REPLACE_PACK : REPLACE_NOTHING,
                       error) &&
         (demo ? write_demo : write_files)(request, &input, manifest, staging.folder, error) &&
         staging_commit(&staging, error);
@@ -177,10 +180,29 @@ static bool pack(const Request *request, Error *error)
     return ok;
 }
 
+// The viewer reads the error from standard output, and reports it as its own.
+static Status convert(const char *entry, char *const *arguments)
+{
+    start_gdal();
+    Staging staging;
+    Paths sources = {0};
+    Error error;
+    const bool ok = staging_begin(&staging, entry, REPLACE_ANYTHING, &error) &&
+                    vector_main(arguments, staging.folder, &sources, &error) &&
+                    write_dependencies(staging.folder, dependencies_describe(&sources), &error) &&
+                    staging_commit(&staging, &error);
+    staging_end(&staging);
+    paths_free(&sources);
+    if (!ok)
+        fputs(error.text, stdout);
+    return ok ? STATUS_DONE : error.status;
+}
+
 int main(int count, char **arguments)
 {
-    (void)count;
     console_exit_when_out_of_memory();
+    if (count > 2 && strcmp(arguments[1], CONVERSION_COMMAND) == 0)
+        return (int)convert(arguments[2], arguments + 3);
     Request request = {.threads = processor_count(), .pack = import_options_default()};
     const OptionGroup groups[] = {
         {"Options", own_options, &request, NULL}, import_options_group(&request.pack, NULL), {0}};

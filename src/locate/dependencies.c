@@ -41,6 +41,16 @@ static char *decode_path(const json_t *encoded)
     return path;
 }
 
+uint64_t dependencies_hash_name(uint64_t hash, const char *name)
+{
+    // One of GDAL's own names, such as NETCDF:dem.nc:z, may have a relative path anywhere in it.
+    char *real = realpath(name, NULL), *here = real ? NULL : realpath(".", NULL);
+    hash = hash_add_text(hash_add_text(hash, real ? real : name), here ? here : "");
+    free(real);
+    free(here);
+    return hash;
+}
+
 char *dependencies_describe(const Paths *paths)
 {
     json_t *list = json_array();

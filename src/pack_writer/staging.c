@@ -31,6 +31,8 @@ static bool belongs_to_pack(const char *name)
 static bool check_destination(const Staging *staging, Error *error)
 {
     const char *path = staging->destination;
+    if (staging->replace == REPLACE_ANYTHING)
+        return true;
     DIR *folder = opendir(path);
     if (!folder)
         return errno == ENOENT ||
@@ -50,7 +52,7 @@ static bool check_destination(const Staging *staging, Error *error)
         return ok;
     if (!has_manifest)
         return FAIL(error, "%s is neither empty nor a pack; choose another folder", path);
-    return staging->replace ||
+    return staging->replace == REPLACE_PACK ||
            FAIL(error, "%s is already a pack; give --force to replace it", path);
 }
 
@@ -97,7 +99,7 @@ static bool create_locked(Staging *staging, const char *parent, Error *error)
     return FAIL(error, "cannot write in %s: %s", parent, strerror(errno));
 }
 
-bool staging_begin(Staging *staging, const char *destination, bool replace, Error *error)
+bool staging_begin(Staging *staging, const char *destination, Replace replace, Error *error)
 {
     char *path = realpath(destination, NULL);
     *staging = (Staging){.destination = path ? path : text_format("%s", destination),

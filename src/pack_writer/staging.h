@@ -4,16 +4,23 @@
 
 #include "base/error.h"
 
+// What may already be at the destination, besides an empty folder.
+typedef enum {
+    REPLACE_NOTHING,
+    REPLACE_PACK,
+    REPLACE_ANYTHING, // for the cache's own entries
+} Replace;
+
 typedef struct {
     char *destination;
     char *folder; // write here
     int lock;
-    bool replace;
+    Replace replace;
 } Staging;
 
-// Refuses a destination that is not empty, unless it is a pack and `replace` is set. Also clears
-// away what killed packers left beside the destination.
-bool staging_begin(Staging *staging, const char *destination, bool replace, Error *error);
+// Refuses a destination that holds what it may not replace. Also clears away what killed packers
+// left beside the destination.
+bool staging_begin(Staging *staging, const char *destination, Replace replace, Error *error);
 bool staging_commit(Staging *staging, Error *error);
 // Removes the hidden folder. Call it whether or not the others succeeded.
 void staging_end(Staging *staging);
