@@ -7,7 +7,10 @@ bool still_start(Session *session, int32_t supersample, Error *error)
     session->setup.streamer.settled_only = true;
     session->setup.lens.width *= supersample;
     session->setup.lens.height *= supersample;
-    return session_open_terrain(session, error) && session_start_headless(session, error);
+    if (!session_open_terrain(session, error))
+        return false;
+    overlay_stack_set_density(engine_overlays(session->engine), supersample);
+    return session_start_headless(session, error);
 }
 
 uint8_t *still_take(Session *session, Pose pose)

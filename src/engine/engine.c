@@ -14,7 +14,7 @@ struct Engine {
     Streamer *streamer; // from the first step
     RenderBackend *backend;
     TextureId wall;
-    LIST(Overlay *) overlays;
+    OverlayStack *overlays;
     Pose pose, frozen_pose;
     bool frozen;
     Lens lens;
@@ -27,7 +27,7 @@ struct Engine {
 Engine *engine_adopt(Source *source, const StreamerOptions *options)
 {
     Engine *engine = NEW(Engine, 1);
-    *engine = (Engine){.source = source, .options = *options};
+    *engine = (Engine){.source = source, .options = *options, .overlays = overlay_stack_create()};
     return engine;
 }
 
@@ -42,12 +42,10 @@ void engine_close(Engine *engine)
     if (!engine)
         return;
     streamer_close(engine->streamer, engine->backend);
-    for (size_t i = 0; i < engine->overlays.count; i++)
-        engine->overlays.items[i]->destroy(engine->overlays.items[i], engine->backend);
+    overlay_stack_destroy(engine->overlays, engine->backend);
     if (engine->backend)
         engine->backend->methods->destroy_texture(engine->backend, engine->wall);
     source_close(engine->source);
-    free(engine->overlays.items);
     free(engine->list.meshes.items);
     free(engine->list.shapes.vertices.items);
     free(engine);
@@ -61,7 +59,12 @@ void engine_use_backend(Engine *engine, RenderBackend *backend)
 
 void engine_add_overlay(Engine *engine, Overlay *overlay)
 {
-    LIST_PUSH(engine->overlays, overlay);
+    overlay_stack_add(engine->overlays, overlay);
+}
+
+OverlayStack *engine_overlays(const Engine *engine)
+{
+    return engine->overlays;
 }
 
 void engine_aim(Engine *engine, Pose pose, Lens lens, const ViewSettings *settings)
@@ -144,7 +147,6 @@ DrawList *engine_compose(Engine *engine, const DrawStyle *style)
     list->style = *style;
     list->air = find_atmosphere(engine);
     list->meshes.count = list->shapes.vertices.count = 0;
-    list->glyphs = 0;
     for (size_t i = 0; i < frame->parts.count; i++) {
         const MeshPart *part = frame->parts.items[i];
         LIST_PUSH(list->meshes,
@@ -153,9 +155,7 @@ DrawList *engine_compose(Engine *engine, const DrawStyle *style)
                              part->to ? part->to->texture : engine->wall, frame->morph->origin,
                              frame->ground.fade});
     }
-    const OverlayView view = {frame, &engine->settings, engine->backend};
-    for (size_t i = 0; i < engine->overlays.count; i++)
-        engine->overlays.items[i]->draw(engine->overlays.items[i], &view, list);
+    overlay_stack_draw(engine->overlays, frame, &engine->settings, engine->backend, list);
     return list;
 }
 

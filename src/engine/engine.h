@@ -6,7 +6,7 @@
 #pragma once
 
 #include "locate/terrain_request.h"
-#include "overlay/overlay.h"
+#include "overlay/overlay_stack.h"
 #include "scene/streamer.h"
 #include "source/region.h"
 
@@ -20,8 +20,9 @@ Engine *engine_adopt(Source *source, const StreamerOptions *options);
 void engine_close(Engine *engine);
 // Until it has one, steps load the view but show nothing. Given once.
 void engine_use_backend(Engine *engine, RenderBackend *backend);
-// Takes it over. Overlays are drawn in the order in which they were added.
+// Takes it over.
 void engine_add_overlay(Engine *engine, Overlay *overlay);
+OverlayStack *engine_overlays(const Engine *engine);
 
 void engine_aim(Engine *engine, Pose pose, Lens lens, const ViewSettings *settings);
 // While frozen, the ground is loaded and culled for the present pose, wherever the camera goes.

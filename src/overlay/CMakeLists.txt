@@ -1,2 +1,1 @@
-add_tier(scene PkgConfig::stb)
-embed(overlay ${OVERLAY_FONT} font.ttf)
+add_tier(scene text)

@@ -101,6 +101,6 @@ static void destroy(Overlay *overlay, RenderBackend *backend)
 Overlay *track_line_create(const Route *route)
 {
     TrackLine *line = NEW(TrackLine, 1);
-    *line = (TrackLine){{draw, destroy}, route};
+    *line = (TrackLine){{.rank = RANK_TRACKS, .draw = draw, .destroy = destroy}, route};
     return &line->overlay;
 }

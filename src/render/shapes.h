@@ -26,5 +26,21 @@ void shapes_box(Shapes *shapes, double x, double y, double width, double height,
 void shapes_triangle(Shapes *shapes, const Vec3 corners[3], Ink ink);
 // With smooth sides.
 void shapes_line(Shapes *shapes, Vec3 from, Vec3 to, double width, Ink ink);
-// A rectangle of the draw list's glyphs, texel for pixel.
+// The same, with mitred joints, so that a faint line is no darker at them.
+void shapes_polyline(Shapes *shapes, const Vec3 *points, size_t count, double width, Ink ink);
+// These three have smooth edges. The outline is convex, and runs either way round `centre`.
+void shapes_convex(Shapes *shapes, Vec3 centre, const Vec3 *outline, int32_t count, Ink ink);
+void shapes_disc(Shapes *shapes, Vec3 centre, double radius, Ink ink);
+void shapes_rounded_box(Shapes *shapes, double x, double y, double width, double height,
+                        double radius, Ink ink);
+// The corners are in row order. The ink changes evenly from the first two to the last two.
+void shapes_gradient(Shapes *shapes, const Vec3 corners[4], Ink first, Ink last);
+// A rectangle of the draw list's glyphs, texel for pixel, or `scale` pixels to a texel.
 void shapes_glyph(Shapes *shapes, double x, double y, Rect texels, Ink ink);
+void shapes_glyph_scaled(Shapes *shapes, double x, double y, Rect texels, double scale, Ink ink);
+
+// With its opacity multiplied by a share from 0 to 1.
+static inline Ink ink_faded(Ink ink, double share)
+{
+    return (ink & 0xffffff00U) | (Ink)((ink & 0xff) * clamp(share, 0, 1) + 0.5);
+}

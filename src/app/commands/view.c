@@ -79,6 +79,11 @@ static bool fit_window(Viewer *viewer)
     Lens *lens = &session->setup.lens;
     viewer->stale = viewer->stale || width != lens->width || height != lens->height;
     *lens = (Lens){width, height, lens->fov_deg};
+    float scale;
+    glfwGetWindowContentScale(viewer->display.window, NULL, &scale);
+    viewer->hud.scale = clamp_f32(scale, 1, 4);
+    if (session->engine)
+        overlay_stack_set_density(engine_overlays(session->engine), viewer->hud.scale);
     Error error;
     return session->backend->methods->resize(session->backend, width, height, &error);
 }
@@ -281,7 +286,7 @@ static bool view(Session *session, char *const *arguments, Error *error)
     if (viewer.opener)
         engine_close(opener_finish(viewer.opener, true, &ignored));
     free(viewer.name);
-    font_destroy(&viewer.hud.font, session->backend);
+    typesetter_destroy(viewer.hud.typesetter, session->backend);
     session_close(session);
     glfwTerminate();
     return ok;

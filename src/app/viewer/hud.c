@@ -7,50 +7,104 @@
 #define ACCENT 0xff5a36ffU
 #define YELLOW 0xffd23cffU
 
-enum { LINE_POINTS = 17, NO_WRAP = 1000 };
+enum { LINE_POINTS = 17, MOST_NOTE_LINES = 12 };
 
-static const char *const help[][2] = {
-    {"Left drag\nWheel\nRight drag\nShift+drag\nDouble click\nW A S D\nQ  "
-     "E\nShift\nHome\nSpace\nEscape\n\n"
-     "P\nC\nR\nX\nDrop a file",
-     "move the ground\nzoom to the cursor\norbit (or middle, Ctrl)\nlook around\nfly there\nmove "
-     "(or arrows)\n"
-     "down, up\nfaster\nfirst view\nplay or pause a flight\nquit\n\n"
-     "save a screenshot\nprint --camera\nrecord a flight\nmeasure with two clicks\nDEM, photo, "
-     "pack, GPX"},
-    {"[  ]\n,  .\n<  >\nB\nU\nTab\nF11\n\nF\nL\nH\nM\nT\nG\nZ\nI  K\nO",
-     "exaggeration\nturn the sun\nlower, raise the sun\ncast shadows\nunlit\nhide the "
-     "overlay\nfull screen\n\n"
-     "wireframe\ntint by level\nforce H/M/L levels\nstitching method\ntaper "
-     "profile\nmagnifier\nfreeze the view\n"
-     "importance, classes\nocclusion"}};
+// Each line is a key, a tab, and what it does.
+static const char *const help[2] = {"Left drag\tmove the ground\n"
+                                    "Wheel\tzoom to the cursor\n"
+                                    "Right drag\torbit (or middle, Ctrl)\n"
+                                    "Shift+drag\tlook around\n"
+                                    "Double click\tfly there\n"
+                                    "W A S D\tmove (or arrows)\n"
+                                    "Q  E\tdown, up\n"
+                                    "Shift\tfaster\n"
+                                    "Home\tfirst view\n"
+                                    "Space\tplay or pause\n"
+                                    "Escape\tquit\n\n"
+                                    "P\tsave a screenshot\n"
+                                    "C\tprint --camera\n"
+                                    "R\trecord a flight\n"
+                                    "X\tmeasure with two clicks\n"
+                                    "Drop a file\tDEM, photo, track, map",
+
+                                    "[  ]\texaggeration\n"
+                                    ",  .\tturn the sun\n"
+                                    "<  >\tlower, raise the sun\n"
+                                    "B\tcast shadows\n"
+                                    "U\tunlit\n"
+                                    "Tab\thide the panels\n"
+                                    "F11\tfull screen\n\n"
+                                    "F\twireframe\n"
+                                    "L\ttint by level\n"
+                                    "H\tforce H/M/L levels\n"
+                                    "M\tstitching method\n"
+                                    "T\ttaper profile\n"
+                                    "G\tmagnifier\n"
+                                    "Z\tfreeze the view\n"
+                                    "I  K\timportance, classes\n"
+                                    "O\tocclusion"};
 
 typedef struct {
     Shapes *shapes;
-    const Font *font;
-    double width, height; // of the window
+    Typesetter *typesetter;
+    double width, height; // of the window, down to the panels at its foot
     double line, column, margin;
-} Page;
+} Sheet;
 
-// The panel is sized to the text, and placed by the share of the spare room left of and above it.
-static void add_note(Page *page, double across, double down, const char *text, Ink ink)
+static TextStyle style_of(const Sheet *sheet, Ink ink, double align)
 {
-    const int32_t most = max_i32((int32_t)(0.6 * page->width / page->column), 34);
-    Shapes trial = {0};
-    const double height =
-        font_write(page->font, &trial, 0, 0, most, text, ink) * page->line + page->margin;
-    double width = 0;
-    for (size_t i = 0; i < trial.vertices.count; i++)
-        width = fmax(width, (ceil(trial.vertices.items[i].place[0] / page->column - 0.2) + 2) *
-                                page->column);
-    free(trial.vertices.items);
-    const double x = round(mix(page->margin, page->width - page->margin - width, across)),
-                 y = round(mix(page->margin, page->height - page->margin - height, down));
-    shapes_box(page->shapes, x, y, width, height, PANEL);
-    font_write(page->font, page->shapes, x + page->column, y + page->margin / 2, most, text, ink);
+    return (TextStyle){.size = 0.76 * sheet->line, .ink = ink, .align = align};
 }
 
-static void add_readings(Page *page, const Viewer *viewer)
+// `y` is the middle of the line.
+static void write_line(Sheet *sheet, double x, double y, const char *text, TextStyle style)
+{
+    text_draw(sheet->typesetter, sheet->shapes, x, y + CAPITAL_HEIGHT * style.size / 2, text,
+              &style);
+}
+
+// From the top left. What follows a tab starts `tab` to the right, and what is before it has `ink`.
+static void write_table(Sheet *sheet, double x, double y, double tab, const char *text, Ink ink)
+{
+    char *copy = text_format("%s", text), *rest = copy;
+    for (int32_t row = 0; rest; row++) {
+        char *second = strsep(&rest, "\n");
+        const char *first = strsep(&second, "\t");
+        const double middle = y + (row + 0.5) * sheet->line;
+        write_line(sheet, x, middle, first, style_of(sheet, second ? ink : TEXT, 0));
+        if (second)
+            write_line(sheet, x + tab, middle, second, style_of(sheet, TEXT, 0));
+    }
+    free(copy);
+}
+
+// It is placed by the share of the spare room left of and above it. Returns where its text starts.
+static Vec3 add_panel(Sheet *sheet, double across, double down, double text_width, size_t lines)
+{
+    const double width = ceil(text_width + 2 * sheet->column),
+                 height = (double)lines * sheet->line + sheet->margin;
+    const double x = round(mix(sheet->margin, sheet->width - sheet->margin - width, across)),
+                 y = round(mix(sheet->margin, sheet->height - sheet->margin - height, down));
+    shapes_rounded_box(sheet->shapes, x, y, width, height, sheet->margin / 2, PANEL);
+    return (Vec3){x + sheet->column, y + sheet->margin / 2, 0};
+}
+
+static void add_note(Sheet *sheet, double across, double down, const char *text, Ink ink)
+{
+    const TextStyle style = style_of(sheet, ink, 0);
+    Paths lines = text_wrap(sheet->typesetter, text, &style,
+                            fmax(0.6 * sheet->width, 34 * sheet->column), MOST_NOTE_LINES);
+    double width = 0;
+    for (size_t i = 0; i < lines.count; i++)
+        width = fmax(width, text_width(sheet->typesetter, lines.items[i], &style));
+    const Vec3 corner = add_panel(sheet, across, down, width, lines.count);
+    for (size_t i = 0; i < lines.count; i++)
+        write_line(sheet, corner.x, corner.y + ((double)i + 0.5) * sheet->line, lines.items[i],
+                   style);
+    paths_free(&lines);
+}
+
+static void add_readings(Sheet *sheet, const Viewer *viewer)
 {
     const Session *session = viewer->session;
     const TerrainInfo *info = engine_info(session->engine);
@@ -63,13 +117,17 @@ static void add_readings(Page *page, const Viewer *viewer)
     char *ground =
         viewer->pointing ? text_format("%.1f m", viewer->pointed.height_m) : text_format("-");
     Error missing;
-    const char *state = engine_is_frozen(session->engine)                   ? "frozen "
+    const char *state = engine_is_frozen(session->engine)                   ? "frozen"
                         : !engine_check_complete(session->engine, &missing) ? "partial"
                         : viewer->hud.settled                               ? "settled"
                                                                             : "loading";
-    char *text = text_format("%s\naltitude  %.0f m\ncursor    %s\n%s %5.1f ms  F1 help", place,
+    char *text = text_format("%s\naltitude\t%.0f m\ncursor\t%s\n%s\t%.1f ms", place,
                              pose->altitude_m, ground, state, viewer->hud.frame_ms);
-    add_note(page, 0, 1, text, TEXT);
+    const double width = 23 * sheet->column;
+    const Vec3 corner = add_panel(sheet, 0, 1, width, 4);
+    write_table(sheet, corner.x, corner.y, 7.5 * sheet->column, text, DIM);
+    write_line(sheet, corner.x + width, corner.y + 3.5 * sheet->line, "F1 help",
+               style_of(sheet, DIM, 1));
     free(text);
     free(ground);
     free(place);
@@ -80,41 +138,36 @@ static Vec3 on_dial(Vec3 centre, double radius, double angle)
     return (Vec3){centre.x + radius * sin(angle), centre.y - radius * cos(angle), 0};
 }
 
-static void add_compass(Page *page, double heading_deg)
+static void add_compass(Sheet *sheet, double heading_deg)
 {
     enum { SIDES = 40 };
-    const double radius = 2 * page->line, north = -radians(heading_deg);
-    const Vec3 centre = {page->width - page->margin - radius, page->margin + radius, 0};
+    const double radius = 2 * sheet->line, north = -radians(heading_deg);
+    const Vec3 centre = {sheet->width - sheet->margin - radius, sheet->margin + radius, 0};
+    shapes_disc(sheet->shapes, centre, radius, PANEL);
     for (int32_t i = 0; i < SIDES; i++)
-        shapes_triangle(page->shapes,
-                        (Vec3[]){centre, on_dial(centre, radius, 2 * PI * i / SIDES),
-                                 on_dial(centre, radius, 2 * PI * (i + 1) / SIDES)},
-                        PANEL);
-    for (int32_t i = 0; i < SIDES; i++)
-        shapes_line(page->shapes, on_dial(centre, radius, 2 * PI * i / SIDES),
-                    on_dial(centre, radius, 2 * PI * (i + 1) / SIDES), page->line / 12, DIM);
+        shapes_line(sheet->shapes, on_dial(centre, radius, 2 * PI * i / SIDES),
+                    on_dial(centre, radius, 2 * PI * (i + 1) / SIDES), sheet->line / 12, DIM);
     for (int32_t south = 0; south < 2; south++) {
         const Vec3 needle[3] = {on_dial(centre, 0.48 * radius, north + south * PI),
                                 on_dial(centre, 0.14 * radius, north + PI / 2),
                                 on_dial(centre, 0.14 * radius, north - PI / 2)};
-        shapes_triangle(page->shapes, needle, south ? TEXT : ACCENT);
+        shapes_triangle(sheet->shapes, needle, south ? TEXT : ACCENT);
         for (int32_t side = 1; side < 3; side++)
-            shapes_line(page->shapes, needle[0], needle[side], 1, south ? TEXT : ACCENT);
+            shapes_line(sheet->shapes, needle[0], needle[side], 1, south ? TEXT : ACCENT);
     }
     const Vec3 letter = on_dial(centre, 0.74 * radius, north);
-    font_write(page->font, page->shapes, letter.x - page->column / 2, letter.y - page->line / 2,
-               NO_WRAP, "N", TEXT);
+    write_line(sheet, letter.x, letter.y, "N", style_of(sheet, TEXT, 0.5));
 }
 
 // The innermost window, as the raster lies: each tile's role and its level of the imagery.
-static void add_window_map(Page *page, const Session *session)
+static void add_window_map(Sheet *sheet, const Session *session)
 {
     static const Ink inks[3] = {0xc8452ed8U, 0xa87a1cd8U, 0x2f6f4fd8U};
     const TerrainInfo *info = engine_info(session->engine);
     const ViewSettings *settings = &session->setup.settings;
     const Window *window = engine_plan(session->engine)->windows.nested;
-    const double side = round(1.6 * page->line), left = page->width - page->margin - 3 * side,
-                 top = page->height - page->margin - 3 * side;
+    const double side = round(1.6 * sheet->line), left = sheet->width - sheet->margin - 3 * side,
+                 top = sheet->height - sheet->margin - 3 * side;
     for (int32_t i = 0; i < 9; i++) {
         const int32_t column = i % 3, row = i / 3, own = window->tile_levels[i];
         const int32_t role = settings->force_levels           ? (column != 1) + (row != 1)
@@ -123,19 +176,19 @@ static void add_window_map(Page *page, const Session *session)
                                                               : LEVEL_M;
         const bool has_ground = !rect_is_empty(
             rect_overlap(node_samples(info, node_root(info)), window_tile_samples(window, i)));
-        shapes_box(page->shapes, left + column * side, top + row * side, side - 1, side - 1,
+        shapes_box(sheet->shapes, left + column * side, top + row * side, side - 1, side - 1,
                    has_ground ? inks[role] : PANEL);
         char label[16];
         snprintf(label, sizeof label, "%c%d", "HML"[role],
                  settings -> force_levels ? settings -> levels[role]
                                           : max_i32(own + info->shift, 0));
         if (has_ground)
-            font_write(page->font, page->shapes, left + (column + 0.5) * side - page->column,
-                       top + (row + 0.5) * side - page->line / 2, NO_WRAP, label, TEXT);
+            write_line(sheet, left + (column + 0.5) * side, top + (row + 0.5) * side, label,
+                       style_of(sheet, TEXT, 0.5));
     }
 }
 
-static void add_ruler(Page *page, const Viewer *viewer)
+static void add_ruler(Sheet *sheet, const Viewer *viewer)
 {
     const Session *session = viewer->session;
     Vec3 ends[2];
@@ -149,37 +202,36 @@ static void add_ruler(Page *page, const Viewer *viewer)
         ends[i] = (Vec3){seen.x, seen.y, 0};
         ahead = ahead && seen.z > 0;
         if (seen.z > 0)
-            shapes_box(page->shapes, seen.x - page->column / 2, seen.y - page->column / 2,
-                       page->column, page->column, YELLOW);
+            shapes_box(sheet->shapes, seen.x - sheet->column / 2, seen.y - sheet->column / 2,
+                       sheet->column, sheet->column, YELLOW);
     }
     if (ahead)
-        shapes_line(page->shapes, ends[0], ends[1], page->line / 8, YELLOW);
+        shapes_line(sheet->shapes, ends[0], ends[1], sheet->line / 8, YELLOW);
 }
 
-static void add_help(Page *page)
+static void add_help(Sheet *sheet)
 {
-    static const int32_t starts[2][2] = {{2, 16}, {43, 49}};
-    const double width = 71 * page->column, height = 19 * page->line;
-    const double x = round(fmax(page->width - width, 0) / 2),
-                 y = round(fmax(page->height - height, 0) / 2);
-    shapes_box(page->shapes, x, y, width, height, CARD);
+    static const int32_t starts[2] = {2, 38}, tabs[2] = {12, 5};
+    const double width = 64 * sheet->column, height = 19 * sheet->line;
+    const double x = round(fmax(sheet->width - width, 0) / 2),
+                 y = round(fmax(sheet->height - height, 0) / 2);
+    shapes_rounded_box(sheet->shapes, x, y, width, height, sheet->margin, CARD);
     for (int32_t half = 0; half < 2; half++)
-        for (int32_t i = 0; i < 2; i++)
-            font_write(page->font, page->shapes, x + starts[half][i] * page->column, y + page->line,
-                       NO_WRAP, help[half][i], i ? TEXT : YELLOW);
+        write_table(sheet, x + starts[half] * sheet->column, y + sheet->line,
+                    tabs[half] * sheet->column, help[half], YELLOW);
 }
 
-static void add_progress(Page *page, const Opener *opener)
+static void add_progress(Sheet *sheet, const Opener *opener)
 {
     const int32_t percent = opener_percent(opener);
     const char *name = opener_name(opener), *slash = strrchr(name, '/');
     char *text = percent < 0 ? text_format("opening")
                              : text_format("packing %s  %d%%", slash && slash[1] ? slash + 1 : name,
                                            percent);
-    const double width = page->width / 3, y = round(page->height / 2 + 1.5 * page->line);
-    add_note(page, 0.5, 0.5, text, TEXT);
-    shapes_box(page->shapes, width, y, width, page->line / 3, PANEL);
-    shapes_box(page->shapes, width, y, width * max_i32(percent, 0) / 100, page->line / 3, ACCENT);
+    const double width = sheet->width / 3, y = round(sheet->height / 2 + 1.5 * sheet->line);
+    add_note(sheet, 0.5, 0.5, text, TEXT);
+    shapes_box(sheet->shapes, width, y, width, sheet->line / 3, PANEL);
+    shapes_box(sheet->shapes, width, y, width * max_i32(percent, 0) / 100, sheet->line / 3, ACCENT);
     free(text);
 }
 
@@ -187,30 +239,32 @@ void hud_draw(Viewer *viewer, DrawList *list)
 {
     Session *session = viewer->session;
     Hud *hud = &viewer->hud;
-    float scale;
-    glfwGetWindowContentScale(viewer->display.window, NULL, &scale);
-    const int32_t line_height = (int32_t)lrintf(LINE_POINTS * clamp_f32(scale, 1, 4));
-    if (hud->font.line_height != line_height) {
-        font_destroy(&hud->font, session->backend);
-        hud->font = font_create(session->backend, line_height);
-    }
-    Page page = {
-        &list->shapes, &hud->font,        list->camera.lens.width, list->camera.lens.height,
-        line_height,   hud->font.advance, round(0.6 * line_height)};
+    const Page *page =
+        session->engine ? overlay_stack_page(engine_overlays(session->engine)) : NULL;
+    if (!page && !hud->typesetter)
+        hud->typesetter = typesetter_create();
+    const double line = round(LINE_POINTS * hud->scale);
+    Sheet sheet = {.shapes = &list->shapes,
+                   .typesetter = page ? page->typesetter : hud->typesetter,
+                   .width = list->camera.lens.width,
+                   .height = page ? page->bottom : list->camera.lens.height,
+                   .line = line,
+                   .column = round(0.45 * line),
+                   .margin = round(0.6 * line)};
     if (session->engine)
-        add_ruler(&page, viewer);
+        add_ruler(&sheet, viewer);
     if (session->engine && !hud->hidden) {
-        add_readings(&page, viewer);
-        add_compass(&page, viewer->control.pose.heading_deg);
-        add_window_map(&page, session);
+        add_readings(&sheet, viewer);
+        add_compass(&sheet, viewer->control.pose.heading_deg);
+        add_window_map(&sheet, session);
     }
     if (viewer->recorder.stream && !hud->hidden)
-        add_note(&page, 0, 0, "REC", ACCENT);
+        add_note(&sheet, 0, 0, "REC", ACCENT);
     if (hud->message[0] && !hud->hidden)
-        add_note(&page, 0.5, 0, hud->message, TEXT);
+        add_note(&sheet, 0.5, 0, hud->message, TEXT);
     if (viewer->opener)
-        add_progress(&page, viewer->opener);
+        add_progress(&sheet, viewer->opener);
     if (hud->help)
-        add_help(&page);
-    list->glyphs = hud->font.atlas;
+        add_help(&sheet);
+    typesetter_finish(sheet.typesetter, session->backend, list);
 }

@@ -6,7 +6,6 @@
 #include "app/viewer/capture.h"
 #include "app/viewer/display.h"
 #include "app/viewer/opener.h"
-#include "overlay/font.h"
 
 // A point on the ground, before exaggeration.
 typedef struct {
@@ -16,9 +15,10 @@ typedef struct {
 
 typedef struct {
     bool hidden, help;
-    Font font;
+    Typesetter *typesetter; // for as long as there is no engine with one
     char message[sizeof((Error){0}).text];
     double message_until_s;
+    double scale; // the display's pixels to a point
     double frame_ms;
     bool settled;
 } Hud;
