@@ -90,6 +90,7 @@ static bool store(const Option *option, const char *text, void *field, Error *er
 {
     switch (option->kind) {
     case OPTION_TEXT:
+    case OPTION_NOTE:
         *(const char **)field = text;
         return *text || FAIL_USAGE(error, "%s needs a value: %s", option->name, option->value);
     case OPTION_WORDS:
@@ -149,7 +150,7 @@ static bool take_option(const OptionGroup *group, char *const **word, Error *err
         while (option->kind == OPTION_WORDS && !equals && (*word)[1] && !is_option((*word)[1]))
             LIST_PUSH(*(Words *)field, *++*word);
     }
-    for (; group->echo && first <= *word; first++)
+    for (; group->echo && option->kind != OPTION_NOTE && first <= *word; first++)
         LIST_PUSH(*group->echo, *first);
     return true;
 }

@@ -14,6 +14,7 @@ enum { NOT_CHOSEN = -1 }; // for a whole number or a choice that was not given
 typedef enum {
     OPTION_FLAG,   // bool
     OPTION_TEXT,   // const char *
+    OPTION_NOTE,   // const char *: text that the group's `echo` leaves out
     OPTION_WORDS,  // Words: every argument up to the next option
     OPTION_CHOICE, // int32_t: the place of the word in `value`, which reads "a|b|c"
     OPTION_WHOLE,  // int32_t[]: as many as `value` names, as in "WxH" or "H,M,L"

@@ -7,17 +7,17 @@
 #include "pack_writer/writer.h"
 
 typedef struct {
+    Atlas atlas;
     Library *library;
     Inputs dem_inputs, picture_inputs;
     Dem *dems;
     Picture *pictures;
-    OGRSpatialReferenceH given_crs; // for files that have none, or a wrong one
     Mosaic heights, imagery;
     Resampler *resamplers[2];
 } Assembly;
 
-// Sets the input's rasters and unit, the manifest's shift, and the heights' frame. They are valid
+// Sets the input's rasters and unit, and the manifest's grid and shift. The rasters are valid
 // until assembly_destroy, which is called even on failure. The assembly starts as zeros.
 bool assemble(Assembly *assembly, const Words *dem_paths, const ImportOptions *options,
-              PackInput *input, Manifest *manifest, Frame *heights, Error *error);
+              PackInput *input, Manifest *manifest, Error *error);
 void assembly_destroy(Assembly *assembly);

@@ -2,11 +2,6 @@
 
 #include "base/console.h"
 
-#include <strings.h>
-
-#define FOOT_M 0.3048
-#define US_FOOT_M (1200.0 / 3937)
-
 // Values that mark voids by custom, in files that do not say so.
 static const float void_marks[VOID_MARKS] = {-32768, -32767, -9999};
 
@@ -149,86 +144,6 @@ static bool check_bands(const Dem *dem, GDALDatasetH dataset, const ImportOption
                            name);
 }
 
-// 0 if the name is not known.
-static double unit_named(const char *name)
-{
-    static const struct {
-        double metres;
-        const char *names[8];
-    } units[] = {
-        {1, {"m", "metre", "meter", "metres", "meters"}},
-        {FOOT_M, {"ft", "foot", "feet", "international foot", "foot_intl"}},
-        {US_FOOT_M,
-         {"us survey foot", "us survey feet", "us-ft", "ftus", "foot_us", "us_survey_foot",
-          "us_survey_feet"}},
-        {0.1, {"dm", "decimetre", "decimeter"}},
-        {0.01, {"cm", "centimetre", "centimeter", "centimetres", "centimeters"}},
-        {0.001, {"mm", "millimetre", "millimeter"}},
-        {1000, {"km", "kilometre", "kilometer", "kilometres", "kilometers"}},
-    };
-    for (size_t i = 0; i < COUNT_OF(units); i++)
-        for (const char *const *known = units[i].names; *known; known++)
-            if (strcasecmp(name, *known) == 0)
-                return units[i].metres;
-    return 0;
-}
-
-static double vertical_unit_m(const Input *input, GDALRasterBandH band,
-                              const ImportOptions *options)
-{
-    if (options->z_unit != NOT_CHOSEN)
-        return (double[]){1, FOOT_M, US_FOOT_M}[options->z_unit];
-    const char *name = GDALGetRasterUnitType(band);
-    if (unit_named(name) > 0)
-        return unit_named(name);
-    if (input->vertical_unit_m > 0)
-        return input->vertical_unit_m;
-    OGRSpatialReferenceH crs = input->geo.frame.crs;
-    const double across_m = crs && OSRIsProjected(crs) ? OSRGetLinearUnits(crs, NULL) : 1;
-    const bool feet = fabs(across_m - FOOT_M) < 1e-3;
-    if (feet)
-        notice("%s: its grid is in feet and it names no unit for heights; taking feet (--z-unit "
-               "settles it)",
-               input->name);
-    else if (*name)
-        notice("%s: its heights are in '%s', an unknown unit; taking metres (--z-unit settles it)",
-               input->name, name);
-    return feet ? across_m : 1;
-}
-
-static bool choose_unit(Dem *dem, GDALRasterBandH band, const ImportOptions *options, Error *error)
-{
-    const GDALDataType type = GDALGetRasterDataType(band);
-    const double white = type == GDT_Byte ? 255 : type == GDT_UInt16 ? 65535 : 0;
-    const double *range_m = options->z_range_m;
-    if (dem->encoding != NOT_CHOSEN) {
-        dem->unit_m = dem->encoding == ENCODING_TERRAIN_RGB ? 0.1 : 1.0 / 256;
-        dem->zero_m = dem->encoding == ENCODING_TERRAIN_RGB ? -10000 : -32768;
-    } else if (!isnan(range_m[0])) {
-        if (white == 0)
-            return FAIL(error,
-                        "--z-range is for 8- and 16-bit unsigned heightmaps, and %s holds %s",
-                        dem->input->name, GDALGetDataTypeName(type));
-        dem->unit_m = (range_m[1] - range_m[0]) / white;
-        dem->zero_m = range_m[0];
-    } else {
-        const double unit_m = vertical_unit_m(dem->input, band, options);
-        dem->unit_m = GDALGetRasterScale(band, NULL) * unit_m;
-        dem->zero_m = GDALGetRasterOffset(band, NULL) * unit_m;
-        if (dem->unit_m == 1 &&
-            (dem->input->placed ? white == 255 : white > 0 && options->cell_size_m > 0))
-            notice("%s: taking its grey values for metres (--z-range LOW,HIGH sets the heights of "
-                   "black and white)",
-                   dem->input->name);
-    }
-    if (dem->unit_m < 0) { // depths; the writer wants a positive unit
-        dem->unit_m = -dem->unit_m;
-        dem->gain = -1;
-    }
-    return (isnormal(dem->unit_m) && isfinite(dem->zero_m)) ||
-           FAIL(error, "%s has an impossible band scale", dem->input->name);
-}
-
 bool dem_attach(Dem *dem, Input *input, const ImportOptions *options, Error *error)
 {
     *dem = (Dem){.input = input,
@@ -252,11 +167,15 @@ bool dem_attach(Dem *dem, Input *input, const ImportOptions *options, Error *err
     input->geo.components = 1;
     input->geo.raster = (Raster){
         frame->width, frame->height, read_heights, dem, {0, 0, frame->width, frame->height}};
-    return choose_unit(dem, band, options, error);
+    if (!height_unit_find(input, dem->band, options, &dem->unit, error))
+        return false;
+    dem->gain = copysign(1, dem->unit.unit_m); // the writer wants a positive unit
+    dem->unit.unit_m = fabs(dem->unit.unit_m);
+    return true;
 }
 
 void dem_convert_to(Dem *dem, const Dem *other)
 {
-    dem->gain *= dem->unit_m / other->unit_m;
-    dem->bias = (dem->zero_m - other->zero_m) / other->unit_m;
+    dem->gain *= dem->unit.unit_m / other->unit.unit_m;
+    dem->bias = (dem->unit.zero_m - other->unit.zero_m) / other->unit.unit_m;
 }

@@ -4,16 +4,15 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-#include "import/input.h"
-#include "locate/import_options.h"
+#include "import/height_unit.h"
 
 enum { VOID_MARKS = 3 };
 
 typedef struct {
     Input *input;
     int32_t band, encoding;
-    float nodata;          // or NaN
-    double unit_m, zero_m; // metres = value * unit_m + zero_m
+    float nodata; // or NaN
+    HeightUnit unit;
     // What reading applies, to bring a mosaic's files to one unit.
     double gain, bias;
     pthread_mutex_t lock;

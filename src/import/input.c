@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/files.h"
+#include "import/pds_label.h"
 #include "import/text_grid.h"
 
 // A mosaic may have more files than a process may hold open.
@@ -22,16 +23,18 @@ typedef struct {
 } Handles;
 
 struct Library {
+    Atlas *atlas;
     Inputs inputs;
     Paths files;
     Handles *workers;
     int32_t worker_count;
 };
 
-Library *library_create(int32_t workers)
+Library *library_create(Atlas *atlas, int32_t workers)
 {
     Library *library = NEW(Library, 1);
-    *library = (Library){.workers = NEW_ZEROED(Handles, workers), .worker_count = workers};
+    *library =
+        (Library){.atlas = atlas, .workers = NEW_ZEROED(Handles, workers), .worker_count = workers};
     return library;
 }
 
@@ -44,7 +47,6 @@ void library_destroy(Library *library)
     for (size_t i = 0; i < library->inputs.count; i++) {
         Input *input = library->inputs.items[i];
         text_grid_release(input->path);
-        OSRRelease(input->own_crs);
         free(input->name);
         free(input->path);
         free(input);
@@ -125,6 +127,12 @@ bool input_apply_mask(const Input *input, int32_t worker, int32_t band, Rect sam
     return ok || fail_to_read(input, error);
 }
 
+Body input_body(const Input *input)
+{
+    const Crs *crs = input->geo.frame.crs ? input->geo.frame.crs : input->own_crs;
+    return crs ? crs->body : WGS84;
+}
+
 Rect input_thumbnail_size(const Input *input)
 {
     return (Rect){0, 0, min_i32(input->geo.frame.width, 512),
@@ -142,14 +150,9 @@ static void read_georeferencing(Input *input, GDALDatasetH dataset)
         is_identity = is_identity && frame->transform[i] == identity[i];
     input->placed = input->placed && !is_identity;
     OGRSpatialReferenceH crs = GDALGetSpatialRef(dataset);
-    if (!input->placed || !crs || !(OSRIsGeographic(crs) || OSRIsProjected(crs)))
-        return;
-    frame->crs = input->own_crs = OSRClone(crs);
-    if (OSRIsCompound(crs)) {
-        input->vertical_unit_m = OSRGetTargetLinearUnits(crs, "VERT_CS", NULL);
-        OSRStripVertical(frame->crs);
-    }
-    OSRSetAxisMappingStrategy(frame->crs, OAMS_TRADITIONAL_GIS_ORDER);
+    const Crs *own = crs ? atlas_add(input->library->atlas, crs, &input->vertical) : NULL;
+    frame->crs = input->own_crs = input->placed ? own : NULL;
+    pds_correct_frame(dataset, frame);
 }
 
 static void note_file(Library *library, const char *path)

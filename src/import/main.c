@@ -100,14 +100,12 @@ static bool write_files(const Request *request, PackInput *input, Manifest *mani
                         const char *folder, Error *error)
 {
     Assembly assembly = {0};
-    Frame heights;
     // The sources are noted before they are read, so a change during packing is seen next time.
-    const bool ok =
-        assemble(&assembly, &request->dems, &request->pack, input, manifest, &heights, error) &&
-        (!request->for_cache ||
-         write_dependencies(folder, dependencies_describe(library_files(assembly.library)),
-                            error)) &&
-        place_pack(&heights, manifest, input, error) && pack_write(folder, input, manifest, error);
+    const bool ok = assemble(&assembly, &request->dems, &request->pack, input, manifest, error) &&
+                    (!request->for_cache ||
+                     write_dependencies(
+                         folder, dependencies_describe(library_files(assembly.library)), error)) &&
+                    pack_write(folder, input, manifest, error);
     assembly_destroy(&assembly);
     return ok && (!input->imagery.read || manifest->info.imagery_coverage > 0 ||
                   FAIL(error, "the imagery is blank or transparent everywhere over the DEM"));
@@ -122,15 +120,16 @@ static bool write_demo(const Request *request, PackInput *input, Manifest *manif
     input->unit_m = DEMO_HEIGHT_UNIT_M;
     manifest->info.shift = DEMO_SHIFT;
     const double top = input->heights.height * DEMO_CELL_M;
+    Atlas atlas = {0};
     const Frame heights = {input->heights.width,
                            input->heights.height,
                            {0, DEMO_CELL_M, 0, top, 0, -DEMO_CELL_M},
-                           crs_parse(DEMO_CRS)};
+                           atlas_parse(&atlas, DEMO_CRS, NULL)};
     const bool ok = (!request->for_cache ||
                      write_dependencies(folder, dependencies_describe(&(Paths){0}), error)) &&
-                    place_pack(&heights, manifest, input, error) &&
+                    place_pack(&atlas, &heights, WGS84, manifest, input, error) &&
                     pack_write(folder, input, manifest, error);
-    OSRRelease(heights.crs);
+    atlas_free(&atlas);
     demo_destroy(demo);
     return ok;
 }
@@ -140,6 +139,8 @@ static void start_gdal(void)
     CPLSetErrorHandler(CPLQuietErrorHandler);                    // its last message goes into ours
     CPLSetConfigOption("GDAL_ERROR_ON_LIBJPEG_WARNING", "TRUE"); // or a cut JPEG reads as grey
     CPLSetConfigOption("GTIFF_REPORT_COMPD_CS", "TRUE");         // the vertical unit
+    // PROJ takes two spheres for one body to be two bodies. mapping_create does the checking.
+    setenv("PROJ_IGNORE_CELESTIAL_BODY", "YES", 1);
     if (!CPLGetConfigOption("GDAL_CACHEMAX", NULL))
         GDALSetCacheMax64(192 << 20);
     GDALAllRegister();
@@ -164,6 +165,7 @@ static bool pack(const Request *request, Error *error)
     manifest->info.quality = request->pack.lossless  ? QUALITY_LOSSLESS
                              : request->pack.quality ? request->pack.quality
                                                      : DEFAULT_QUALITY;
+    manifest_add_credit(manifest, request->pack.credit);
     Staging staging;
     const bool ok =
         staging_begin(&staging, request->output,

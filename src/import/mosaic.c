@@ -53,7 +53,7 @@ static bool locate(const Frame *from, const Frame *to, Rect *bounds, double *cel
 static bool choose_frame(Ranked *ranked, size_t count, Frame *frame, Error *error)
 {
     Rect bounds, all = {0};
-    double area;
+    double area, west = INFINITY;
     for (size_t i = 0; i < count; i++) {
         if (!locate(&ranked[i].raster->frame, &ranked[0].raster->frame, &bounds, &area, error))
             return false;
@@ -64,12 +64,16 @@ static bool choose_frame(Ranked *ranked, size_t count, Frame *frame, Error *erro
     for (size_t i = 0; i < count; i++) {
         if (!locate(&ranked[i].raster->frame, finest, &bounds, &area, error))
             return false;
-        all = i ? rect_spanning(min_i32(all.x, bounds.x), min_i32(all.y, bounds.y),
-                                max_i32(rect_last_x(all), rect_last_x(bounds)),
-                                max_i32(rect_last_y(all), rect_last_y(bounds)))
-                : bounds;
+        all = rect_around(all, bounds);
+        double extent[4];
+        frame_extent(&ranked[i].raster->frame, extent);
+        west = ranked[i].raster->frame.crs == finest->crs ? fmin(west, extent[0]) : west;
     }
     *frame = frame_part(finest, all, 0);
+    frame_close_turn(frame);
+    double *t = frame->transform;
+    if (frame_wraps(frame) && t[1] > 0) // it starts where its files do
+        t[0] += round((west - t[0]) / t[1]) * t[1];
     return true;
 }
 

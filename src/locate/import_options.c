@@ -25,6 +25,8 @@ static const Option table[] = {
      "heights coded as colour", 0, 0},
     {"--dem-band", OPTION_WHOLE, FIELD(dem_band), "N", "which band holds the heights", 1, 65535},
     {"--bands", OPTION_WHOLE, FIELD(bands), "R,G,B", "which imagery bands to show", 1, 65535},
+    {"--credit", OPTION_NOTE, FIELD(credit), "TEXT", "whom to credit for the data; pack stores it",
+     0, 0},
     {"--sort-layers", OPTION_FLAG, FIELD(sort_layers), NULL, NULL, 0, 0},
     {"--force", OPTION_FLAG, FIELD(force), NULL, "replace an existing pack", 0, 0},
     {0},

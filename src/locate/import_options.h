@@ -18,6 +18,7 @@ typedef struct {
     double z_step_m, cell_size_m;
     int32_t z_unit, encoding; // or NOT_CHOSEN
     const char *nodata, *crs;
+    const char *credit;  // only `pack` stores it; elsewhere it is shown, and changes no pack
     double z_range_m[2]; // or NaN
     int32_t bands[3], dem_band;
 } ImportOptions;

@@ -32,6 +32,15 @@ static void read_tile(void *context, int32_t index, int32_t worker)
     free(planes);
 }
 
+Rect rect_around(Rect a, Rect b)
+{
+    if (rect_is_empty(a) || rect_is_empty(b))
+        return rect_is_empty(a) ? b : a;
+    return rect_spanning(min_i32(a.x, b.x), min_i32(a.y, b.y),
+                         max_i32(rect_last_x(a), rect_last_x(b)),
+                         max_i32(rect_last_y(a), rect_last_y(b)));
+}
+
 Rect raster_occupied_tiles(const Raster *raster)
 {
     const Rect r = raster->occupied;

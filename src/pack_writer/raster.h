@@ -21,6 +21,9 @@ typedef struct {
     double done, total; // in samples read, over every pass
 } Progress;
 
+// The smallest rectangle that holds both. Either may be empty.
+Rect rect_around(Rect a, Rect b);
+
 // The whole 256x256 tiles that hold the occupied samples.
 Rect raster_occupied_tiles(const Raster *raster);
 

@@ -26,10 +26,18 @@ class RealTerrain(Case):
                 self.same(self.heights(DATA / "formats" / name), expected * unit, 0.03)
 
     def test_files_that_need_a_flag_name_it(self):
-        for name, words in (("fuji_terrainrgb.png", "--encoding"), ("ossau_heightmap16.png", "--cell-size"), ("etopo1_1deg.tif", "crop")):
+        for name, words in (("fuji_terrainrgb.png", "--encoding"), ("ossau_heightmap16.png", "--cell-size")):
             self.refuses(("info", DATA / "formats" / name), words)
         fuji = self.report("info", DATA / "formats/fuji_terrainrgb.png", "--encoding", "terrain-rgb", "--cell-size", 30)
         self.same(fuji["height_range"][1], 3760, 30)
+
+    def test_globes(self):
+        earth = (DATA / "globes/etopo5.tif", "--imagery", DATA / "globes/bluemarble.jpg")
+        tibet, pacific = (self.report("info", *earth, "--at", place) for place in ("33,88", "0,-150"))
+        self.assertTrue(tibet["height_m"] > 4500 and tibet["rgb"][0] > tibet["rgb"][2], tibet)
+        self.assertTrue(pacific["height_m"] < -4000 and pacific["rgb"][2] > 2 * pacific["rgb"][0], pacific)
+        self.assertGreater(self.report("info", DATA / "globes/megt90n000cb.lbl", "--at", "17.4,-133.1")["height_m"], 20000)
+        self.assertLess(self.report("info", DATA / "formats/etopo1_1deg.tif", "--at", "0,-150")["height_m"], -4000)
 
     def test_pictures_show_on_ground_of_their_own_extent(self):
         for name in PICTURES:

@@ -18,6 +18,14 @@ static Bytes seed_manifest(void)
     return bytes;
 }
 
+static Bytes seed_manifest_2(void)
+{
+    Bytes bytes = {0};
+    Error error;
+    file_read(FIXTURES "/format-2/" MANIFEST_FILE, MOST_MANIFEST_BYTES, &bytes, &error);
+    return bytes;
+}
+
 // The checksum is made right, or no change would get past it.
 static bool run_index(const uint8_t *data, size_t size)
 {
@@ -77,5 +85,6 @@ static Bytes seed_block(void)
 }
 
 FUZZ_TARGET(manifest, run_manifest, seed_manifest)
+FUZZ_TARGET(manifest_2, run_manifest, seed_manifest_2)
 FUZZ_TARGET(index, run_index, seed_index)
 FUZZ_TARGET(block, run_block, seed_block)

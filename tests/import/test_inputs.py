@@ -117,8 +117,6 @@ class Heights(Case):
         self.refuses(("info", "mislabelled.tif"), "cannot belong", "--crs")
         self.assert_on_plane("mislabelled.tif", "--crs", UTM)
         self.refuses(("info", write_raster("tiny.tif", HEIGHTS, (7, 1e-3, 0, 45, 0, -1e-3))), "cannot belong")
-        earth = write_raster("earth.tif", hills(360, 180).astype(np.int16), (-180, 1, 0, 90, 0, -1), "EPSG:4326")
-        self.refuses(("info", earth), "100 degrees", "crop")
 
     def test_voids(self):
         hole = np.zeros(HEIGHTS.shape, bool)

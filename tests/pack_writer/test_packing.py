@@ -65,12 +65,16 @@ class Oracles(Case):
         self.same(band.ReadAsArray() * band.GetScale() + (band.GetOffset() or 0), source, within=0.0251)
 
     def test_the_format_is_as_documented(self):
-        pack = ROOT / "tests/fixtures/format-1"
+        for pack in sorted((ROOT / "tests/fixtures").glob("format-*")):
+            with self.subTest(pack.name):
+                self.check_format(pack)
+
+    def check_format(self, pack):
         manifest = json.loads((pack / "terrain.json").read_text())
-        layers = ("height", "imagery", "height_mask", "imagery_mask")
+        layers = [layer for layer in ("height", "imagery", "height_mask", "imagery_mask") if layer in manifest]
         values = [manifest["height_scale"], manifest["height_offset"], *manifest["height_range"],
                   manifest["imagery_shift"], manifest["imagery_coverage"], manifest["height_rounding"],
-                  *manifest["transform"], *sum(manifest["lattice"], [])]
+                  *manifest["transform"], *sum(manifest.get("lattice", []), [])]
         for layer in layers:
             values += manifest[layer]["size"] + [manifest[layer][key] for key in ("bits", "bytes", "digest")]
             data = (pack / f"{layer.replace('_', '-')}.jp2").read_bytes()
@@ -78,6 +82,9 @@ class Oracles(Case):
             self.assertTrue(blocks)
             for offset, size, checksum, *_ in blocks:
                 self.assertEqual(zlib.crc32(data[offset:offset + size]), checksum)
+        if manifest["format"] == 2:
+            values += [manifest["body"]["radius"], manifest["body"]["flattening"],
+                       ("lattice", "degrees", "mercator").index(manifest["grid"]), *manifest.get("graticule", [])]
         self.assertEqual(zlib.crc32(struct.pack(f"<{len(values)}d", *(v + 0.0 for v in values))), manifest["checksum"])
 
 

@@ -238,6 +238,50 @@ static void format_version_1_still_opens_whole(void **state)
     source_close(pack);
 }
 
+static float globe_height(int32_t x, int32_t y)
+{
+    return (float)(37 * x % 500 - 20 * y);
+}
+
+static float globe_colour(int32_t x, int32_t y, int32_t c)
+{
+    return (float)((3 * x + 5 * y + 80 * c) % 256);
+}
+
+// The Moon in cells of 10 degrees, from longitude 0. It is never written again.
+static void format_version_2_still_opens_whole(void **state)
+{
+    (void)state;
+    Error error;
+    Source *pack = pack_open(FIXTURES "/format-2", &error);
+    assert_non_null(pack);
+    assert_holds(
+        pack,
+        (Sample){.width = 36, .height = 18, .height_at = globe_height, .colour_at = globe_colour});
+    const Grid *grid = &pack->info->grid;
+    assert_true(grid_wraps(grid));
+    assert_near(vec3_length(grid_position(grid, (GridPoint){3, 4}, 0)), 1737400, 1e-6);
+    assert_near(lat_lon_of(grid_up(grid, (GridPoint){20, 2})).lon_deg, -155, 1e-9);
+    assert_near(lat_lon_of(grid_up(grid, (GridPoint){20, 2})).lat_deg, 65, 1e-9);
+    assert_string_equal(pack->info->credit, "Made up");
+    source_close(pack);
+}
+
+static void a_credit_is_one_line_of_whole_characters(void **state)
+{
+    (void)state;
+    static Manifest manifest;
+    manifest_add_credit(&manifest, "IGN\n\xa9 2020");
+    manifest_add_credit(&manifest, "IGN");
+    manifest_add_credit(&manifest, "\u56fd\u571f");
+    assert_string_equal(manifest.info.credit, "IGN ? 2020; \u56fd\u571f");
+    char endless[3001] = "";
+    for (size_t i = 0; i < 3000; i++)
+        endless[i] = "\u5730"[i % 3];
+    manifest_add_credit(&manifest, endless);
+    assert_int_equal(strlen(manifest.info.credit), 20 + 3 * 334);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -248,6 +292,8 @@ int main(void)
         cmocka_unit_test(the_index_bounds_the_ground_tightly),
         cmocka_unit_test(damage_is_never_silent),
         cmocka_unit_test(a_newer_format_is_refused_by_name),
-        cmocka_unit_test(format_version_1_still_opens_whole)};
+        cmocka_unit_test(format_version_1_still_opens_whole),
+        cmocka_unit_test(format_version_2_still_opens_whole),
+        cmocka_unit_test(a_credit_is_one_line_of_whole_characters)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

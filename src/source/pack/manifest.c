@@ -80,6 +80,48 @@ static void append_reals(Bytes *bytes, const double *values, size_t count)
     }
 }
 
+static const char *const grid_kinds[] = {
+    [GRID_LATTICE] = "lattice", [GRID_DEGREES] = "degrees", [GRID_MERCATOR] = "mercator"};
+
+static int32_t oldest_format(const Manifest *m)
+{
+    const Grid *grid = &m->info.grid;
+    const bool on_wgs84 =
+        grid->body.radius_m == WGS84.radius_m && grid->body.flattening == WGS84.flattening;
+    return grid->kind == GRID_LATTICE && on_wgs84 && !m->is_wide ? 1 : 2;
+}
+
+// The size of the character at `text` if it is valid UTF-8, else 0.
+static size_t character_size(const char *text)
+{
+    const uint8_t first = (uint8_t)*text;
+    const size_t size = first < 0x80 ? 1 : first < 0xe0 ? 2 : first < 0xf0 ? 3 : 4;
+    json_t *probe = strnlen(text, size) == size ? json_stringn(text, size) : NULL;
+    const bool valid = probe != NULL;
+    json_decref(probe);
+    return valid ? size : 0;
+}
+
+void manifest_add_credit(Manifest *manifest, const char *text)
+{
+    char *credit = manifest->info.credit;
+    if (!text || !*text || strstr(credit, text))
+        return;
+    char *joined = text_format("%s%s%s", credit, *credit ? "; " : "", text);
+    size_t kept = 0;
+    for (const char *next = joined; *next;) {
+        const size_t size = character_size(next), taken = size ? size : 1;
+        if (kept + taken >= sizeof manifest->info.credit)
+            break;
+        const bool control = (uint8_t)*next < ' ' || *next == 0x7f;
+        memcpy(credit + kept, !size ? "?" : control ? " " : next, taken);
+        kept += taken;
+        next += taken;
+    }
+    credit[kept] = '\0';
+    free(joined);
+}
+
 // Of the values rather than the text, so that re-indenting the file does no harm.
 static uint32_t checksum_of(const Manifest *m)
 {
@@ -98,21 +140,47 @@ static uint32_t checksum_of(const Manifest *m)
                          (double[]){l->pyramid.width, l->pyramid.height, l->bits, (double)l->bytes,
                                     m->digests[l - m->info.layers]},
                          5);
+    const Grid *grid = &m->info.grid;
+    const Graticule *g = &grid->graticule;
+    if (oldest_format(m) >= 2)
+        append_reals(&bytes, (double[]){grid->body.radius_m, grid->body.flattening, grid->kind}, 3);
+    if (grid->kind != GRID_LATTICE)
+        append_reals(&bytes, (double[]){g->lon_deg, g->lon_step_deg, g->row_deg, g->row_step_deg},
+                     4);
     const uint32_t checksum = bytes_checksum(0, bytes.items, bytes.count);
     free(bytes.items);
     return checksum;
 }
 
-char *manifest_format(const Manifest *m)
+static void format_grid(const Manifest *m, json_t *root)
 {
-    const double *t = m->info.grid.transform;
+    const Grid *grid = &m->info.grid;
+    const Graticule *g = &grid->graticule;
+    if (oldest_format(m) >= 2) {
+        json_object_set_new(root, "body",
+                            json_pack("{sf sf}", "radius", grid->body.radius_m, "flattening",
+                                      grid->body.flattening));
+        json_object_set_new(root, "grid", json_string(grid_kinds[grid->kind]));
+    }
+    if (grid->kind != GRID_LATTICE) {
+        json_object_set_new(
+            root, "graticule",
+            json_pack("[ffff]", g->lon_deg, g->lon_step_deg, g->row_deg, g->row_step_deg));
+        return;
+    }
     json_t *lattice = json_array();
     for (int32_t i = 0; i < m->info.grid.order * m->info.grid.order; i++)
         json_array_append_new(lattice,
                               json_pack("[ff]", m->lattice[i].lat_deg, m->lattice[i].lon_deg));
+    json_object_set_new(root, "lattice", lattice);
+}
+
+char *manifest_format(const Manifest *m)
+{
+    const double *t = m->info.grid.transform;
     json_t *crs = json_string(m->info.crs); // NULL unless it is UTF-8
     json_t *root = json_pack(
-        "{si so s[ffffff] sf sf sf s[ff] si si sf}", "format", PACK_FORMAT, "crs",
+        "{si so s[ffffff] sf sf sf s[ff] si si sf}", "format", oldest_format(m), "crs",
         crs ? crs : json_string("unnamed"), "transform", t[0], t[1], t[2], t[3], t[4], t[5],
         "height_scale", m->info.height_scale, "height_offset", m->info.height_offset,
         "height_rounding", m->info.height_rounding_m, "height_range", m->info.height_range_m[0],
@@ -127,7 +195,9 @@ char *manifest_format(const Manifest *m)
                                           l->bits, "bytes", (json_int_t)l->bytes, "digest",
                                           (json_int_t)m->digests[id]));
     }
-    json_object_set_new(root, "lattice", lattice);
+    if (m->info.credit[0])
+        json_object_set_new(root, "credit", json_string(m->info.credit));
+    format_grid(m, root);
     json_object_set_new(root, "checksum", json_integer(checksum_of(m)));
     char *json = json_dumps(root, JSON_INDENT(1));
     char *text = text_format("%s\n", json ? json : "");
@@ -189,8 +259,54 @@ static bool parse_lattice(json_t *lattice, Manifest *manifest, Error *error)
         if (json_unpack(json_array_get(lattice, i), "[FF!]", &place->lat_deg, &place->lon_deg) != 0)
             return FAIL(error, "its lattice holds something other than places");
     }
-    grid->body = WGS84;
     grid_fit(grid, manifest->lattice);
+    return true;
+}
+
+static bool parse_graticule(json_t *numbers, Grid *grid, Error *error)
+{
+    Graticule *g = &grid->graticule;
+    if (json_unpack(numbers, "[FFFF!]", &g->lon_deg, &g->lon_step_deg, &g->row_deg,
+                    &g->row_step_deg) != 0)
+        return FAIL(error, "its graticule is not four numbers");
+    // A last row may overhang a pole, and by more where it is one of few.
+    const double most_row_deg =
+        (grid->kind == GRID_MERCATOR ? 720 : 90) + 2 * fabs(g->row_step_deg);
+    return (fabs(g->lon_deg) <= 1080 && fabs(g->row_step_deg) <= 360 &&
+            fabs(g->lon_step_deg) * (grid->width - 0.01) <= 360 &&
+            fmax(fabs(g->row_deg), fabs(g->row_deg + g->row_step_deg * grid->height)) <=
+                most_row_deg) ||
+           FAIL(error, "its graticule does not fit on a globe");
+}
+
+static bool parse_body_and_kind(json_t *root, Grid *grid, Error *error)
+{
+    const char *kind;
+    json_error_t why;
+    if (json_unpack_ex(root, &why, 0, "{s{sF sF} ss}", "body", "radius", &grid->body.radius_m,
+                       "flattening", &grid->body.flattening, "grid", &kind) != 0)
+        return FAIL(error, "%s", why.text);
+    if (!(grid->body.radius_m >= 1 && grid->body.radius_m <= 1e9 && grid->body.flattening >= 0 &&
+          grid->body.flattening < 0.9))
+        return FAIL(error, "its body is impossible");
+    for (size_t i = 0; i < COUNT_OF(grid_kinds); i++) {
+        grid->kind = (GridKind)i;
+        if (strcmp(kind, grid_kinds[i]) == 0)
+            return true;
+    }
+    return FAIL(error, "its grid is of no known kind");
+}
+
+static bool parse_grid(json_t *root, Manifest *manifest, Error *error)
+{
+    Grid *grid = &manifest->info.grid;
+    grid->body = WGS84;
+    manifest->is_wide = manifest->info.format >= 2;
+    if ((manifest->info.format >= 2 && !parse_body_and_kind(root, grid, error)) ||
+        !(grid->kind == GRID_LATTICE
+              ? parse_lattice(json_object_get(root, "lattice"), manifest, error)
+              : parse_graticule(json_object_get(root, "graticule"), grid, error)))
+        return false;
     Vec3 across, down;
     grid_steps(grid, grid_centre(grid), &across, &down);
     const double *t = grid->transform;
@@ -201,24 +317,24 @@ static bool parse_lattice(json_t *lattice, Manifest *manifest, Error *error)
 static bool parse_fields(json_t *root, Manifest *m, Error *error)
 {
     const char *crs;
-    json_t *lattice;
     json_int_t checksum;
     json_error_t why;
     double *t = m->info.grid.transform, *range = m->info.height_range_m;
-    if (json_unpack_ex(root, &why, 0, "{ss s[FFFFFF!] sF sF sF s[FF!] si si sF so sI}", "crs", &crs,
+    if (json_unpack_ex(root, &why, 0, "{ss s[FFFFFF!] sF sF sF s[FF!] si si sF sI}", "crs", &crs,
                        "transform", &t[0], &t[1], &t[2], &t[3], &t[4], &t[5], "height_scale",
                        &m->info.height_scale, "height_offset", &m->info.height_offset,
                        "height_rounding", &m->info.height_rounding_m, "height_range", &range[0],
                        &range[1], "imagery_shift", &m->info.shift, "imagery_quality",
-                       &m->info.quality, "imagery_coverage", &m->info.imagery_coverage, "lattice",
-                       &lattice, "checksum", &checksum) != 0)
+                       &m->info.quality, "imagery_coverage", &m->info.imagery_coverage, "checksum",
+                       &checksum) != 0)
         return FAIL(error, "%s", why.text);
     snprintf(m->info.crs, sizeof m->info.crs, "%s", crs);
+    manifest_add_credit(m, json_string_value(json_object_get(root, "credit")));
     if (!(m->info.height_scale > 0 && m->info.height_scale < 1e6 &&
           fabs(m->info.height_offset) < 1e7 && m->info.height_rounding_m >= 0 &&
           range[0] <= range[1] && range[0] > -1e7 && range[1] < 1e7))
         return FAIL(error, "its heights are impossible");
-    return parse_layers(root, m, error) && parse_lattice(lattice, m, error) &&
+    return parse_layers(root, m, error) && parse_grid(root, m, error) &&
            (checksum == checksum_of(m) || FAIL(error, "its checksum does not match"));
 }
 
@@ -230,6 +346,7 @@ bool manifest_parse(const uint8_t *text, size_t size, Manifest *manifest, Error 
     if (!root)
         return FAIL(error, MANIFEST_FILE " is not JSON: line %d: %s", why.line, why.text);
     const json_int_t format = json_integer_value(json_object_get(root, "format"));
+    manifest->info.format = (int32_t)format;
     bool ok = false;
     if (format > PACK_FORMAT)
         error_set(error, STATUS_FAILED,
@@ -241,7 +358,6 @@ bool manifest_parse(const uint8_t *text, size_t size, Manifest *manifest, Error 
                   MANIFEST_FILE " is not a Terrawave manifest: it has no format version");
     else if (!(ok = parse_fields(root, manifest, error)))
         error_prefix(error, MANIFEST_FILE " is damaged");
-    manifest->info.format = (int32_t)format;
     json_decref(root);
     return ok;
 }

@@ -9,7 +9,7 @@
 #define DEPENDENCIES_FILE "sources.json"
 
 enum {
-    PACK_FORMAT = 1,
+    PACK_FORMAT = 2, // the newest; a pack is written in the oldest that can hold it
     MOST_MANIFEST_BYTES = 256 << 10,
     MOST_SIDE = 1 << 20,   // samples across a layer
     MOST_HEIGHT_BITS = 20, // OpenJPEG corrupts samples of 24 bits, and the transform adds some
@@ -22,6 +22,7 @@ enum { DEFAULT_QUALITY = 85 };
 typedef struct {
     TerrainInfo info;
     LatLon lattice[MOST_GRID_ORDER * MOST_GRID_ORDER];
+    bool is_wide; // it covers more of its body than format 1 allows
     // Of each layer's packets. It seeds the index's checksums, which ties the files together.
     uint32_t digests[LAYER_COUNT];
 } Manifest;
@@ -35,6 +36,9 @@ bool manifest_shape_layers(Manifest *manifest, int32_t imagery_width, int32_t im
                            Error *error);
 
 void manifest_layer_transform(const Manifest *manifest, LayerId layer, double transform[6]);
+
+// Adds to the credit, as one line of valid UTF-8. What does not fit is left off. NULL adds nothing.
+void manifest_add_credit(Manifest *manifest, const char *text);
 
 // The caller frees the text.
 char *manifest_format(const Manifest *manifest);
