@@ -13,12 +13,19 @@ layout(location = 2) in vec4 uvs;
 // Both programs must put a shared vertex on the same spot, or cracks would open between parts.
 invariant gl_Position;
 
-out vec2 uv;
+// The texture's coordinates, and then those of the one that it fades from.
 #ifdef FADING
-out vec2 from_uv;
+#define PLACES vec4
+#else
+#define PLACES vec2
 #endif
+out PLACES places;
 #ifdef RANGE
 out vec3 from_eye;
+#endif
+#ifdef MULTISAMPLED
+centroid out PLACES places_within;
+centroid
 #endif
 out vec2 shares; // of the texture's colour, and of the haze's
 
@@ -26,9 +33,9 @@ void main()
 {
     vec3 position = mix(from, to, fade) - eye;
     gl_Position = view_projection * vec4(position, 1.0);
-    uv = uvs.zw;
-#ifdef FADING
-    from_uv = uvs.xy;
+    places = PLACES(uvs.zwxy);
+#ifdef MULTISAMPLED
+    places_within = places;
 #endif
 #ifdef RANGE
     from_eye = position;

@@ -4,14 +4,17 @@
 #include "base/options.h"
 #include "render/backend.h"
 
-typedef enum { RENDERER_AUTO, RENDERER_GL } RendererChoice;
+typedef enum { RENDERER_AUTO, RENDERER_GL, RENDERER_CPU } RendererChoice;
 
 typedef struct {
-    int32_t choice;  // a RendererChoice
-    int32_t threads; // 0 for one on each core
+    int32_t choice;      // a RendererChoice
+    int32_t gl_quality;  // a GlQuality
+    int32_t threads;     // 0 for one on each core
+    int32_t supersample; // 0 is 1
     bool plain_c;
 } RendererOptions;
 
 OptionGroup renderer_options_group(RendererOptions *options);
 // With no display. NULL on failure.
 RenderBackend *renderer_open_headless(const RendererOptions *options, Error *error);
+RenderBackend *renderer_open_cpu(const RendererOptions *options, bool for_display);

@@ -1,10 +1,9 @@
 #include "app/still.h"
 
-#include "export/image.h"
-
 bool still_start(Session *session, int32_t supersample, Error *error)
 {
     session->setup.streamer.settled_only = true;
+    session->setup.renderer.supersample = supersample;
     session->setup.lens.width *= supersample;
     session->setup.lens.height *= supersample;
     if (!session_open_terrain(session, error))
@@ -13,12 +12,17 @@ bool still_start(Session *session, int32_t supersample, Error *error)
     return session_start_headless(session, error);
 }
 
+void still_read(Session *session, uint8_t *rgb)
+{
+    session->backend->methods->read_picture(session->backend, rgb);
+}
+
 uint8_t *still_take(Session *session, Pose pose)
 {
     const int32_t *size = session->options.size;
     session_settle(session, pose);
     session_draw(session);
-    uint8_t *rgb = session_read_picture(session);
-    image_shrink(rgb, size[0], size[1], session->setup.lens.width / size[0]);
+    uint8_t *rgb = NEW(uint8_t, at(0, size[1], 3 * size[0]));
+    still_read(session, rgb);
     return rgb;
 }

@@ -10,5 +10,7 @@
 
 // Opens the terrain and a back end.
 bool still_start(Session *session, int32_t supersample, Error *error);
-// RGB at the size asked for; the caller frees it.
+// What was last drawn, as RGB at the size asked for.
+void still_read(Session *session, uint8_t *rgb);
+// Settles and draws. RGB at the size asked for; the caller frees it.
 uint8_t *still_take(Session *session, Pose pose);

@@ -40,10 +40,13 @@ typedef struct {
 
     // Sets the size of the picture, which is that of every list's lens from then on.
     bool (*resize)(RenderBackend *backend, int32_t width, int32_t height, Error *error);
+    // May return before the picture is done. The list may change at once, and its textures and
+    // meshes be destroyed.
     void (*draw)(RenderBackend *backend, const DrawList *list);
     // Waits until everything drawn so far has been rasterised.
     void (*finish)(RenderBackend *backend);
-    // RGB, top row first.
+    // Waits too. RGB, top row first. A back end that was made to supersample gives the mean of each
+    // square of samples, and so a picture that is that many times smaller.
     void (*read_picture)(RenderBackend *backend, uint8_t *rgb);
     // For the list's meshes, metres along each pixel's ray, top row first; infinity where there is
     // none. Its lens may have any size, and the picture is left as it is.
@@ -57,4 +60,8 @@ struct RenderBackend {
     const RenderMethods *methods;
     char name[128];
     bool is_software; // it takes its time from the processors that the workers use
+    // A pixel's footprint on a texture may be this many times as long as it is wide, and still be
+    // as sharp as its width allows. 1 without anisotropic filtering.
+    int32_t anisotropy;
+    Error fault; // the first thing that went wrong, after which pictures cannot be trusted
 };

@@ -69,7 +69,7 @@ class Commands(Case):
         self.refuses((), "no display", "terrawave screenshot demo")
 
     def test_no_opengl_is_named(self):
-        self.refuses(("screenshot", "pack", "-o", "out.png"), "no OpenGL",
+        self.refuses(("screenshot", "pack", "-o", "out.png", "--renderer", "gl"), "no OpenGL",
                      env={"__EGL_VENDOR_LIBRARY_FILENAMES": "/dev/null"})
 
     def test_info(self):

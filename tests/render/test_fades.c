@@ -139,7 +139,7 @@ static void a_peak_that_is_approached_rises_gradually(void **state)
 static int set_up(void **state)
 {
     Error error;
-    RenderBackend *backend = *state = gl_backend_create_headless(&error);
+    RenderBackend *backend = *state = gl_backend_create_headless(&(GlOptions){0}, &error);
     return backend && backend->methods->resize(backend, WIDTH, HEIGHT, &error)
                ? 0
                : (int)error_report(&error);

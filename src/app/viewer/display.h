@@ -5,10 +5,13 @@
 #include <GLFW/glfw3.h>
 
 #include "app/renderer_options.h"
+#include "render/gl/presenter.h"
 
 // Zero is closed.
 typedef struct {
     GLFWwindow *window;
+    RenderBackend *cpu; // the back end, if OpenGL only presents its pictures
+    Presenter presenter;
 } Display;
 
 // After glfwInit. The caller destroys the back end before glfwTerminate. NULL on failure.

@@ -1,228 +1,239 @@
 #include "render/gl/gl_backend.h"
 
-#include <cglm/cglm.h>
-#include <cglm/types-struct.h>
+#include <stdio.h>
 
 #include "render/gl/framebuffer.h"
+#include "render/gl/gpu.h"
 #include "render/gl/headless.h"
-#include "render/gl/shape_pass.h"
+#include "render/gl/host_state.h"
+#include "render/gl/painter.h"
 #include "render/gl/upload.h"
+
+enum {
+    // A larger picture is drawn in parts. This holds 4K, in 340 MB when it is multisampled.
+    PART_WIDTH = 4096,
+    PART_HEIGHT = 2304,
+    MOST_ANISOTROPY = 16,
+};
 
 typedef struct {
     RenderBackend backend;
+    GlOptions options;
     Headless *headless; // NULL in a window
-    Framebuffer picture;
-    GLuint programs[PROGRAM_COUNT];
-    GLuint no_vertices;
-    ShapePass shape_pass;
+    HostState host;     // during a guest's call
+    Painter painter;
+    int32_t samples, longest_side;
+    int32_t width, height;
+    Framebuffer picture, resolved;
+    uint8_t *poster; // RGB, if the picture is drawn in parts
 } GlBackend;
 
-static void set_vector(GLuint program, const char *name, Vec3 value)
+// Every method works between these two.
+
+static GlBackend *enter(RenderBackend *backend)
 {
-    glUniform3f(glGetUniformLocation(program, name), (float)value.x, (float)value.y,
-                (float)value.z);
+    GlBackend *gl = (GlBackend *)backend;
+    if (gl->headless)
+        headless_make_current(gl->headless);
+    if (gl->options.guest)
+        host_state_save(&gl->host);
+    return gl;
 }
 
-static void set_number(GLuint program, const char *name, double value)
+static void leave(GlBackend *gl)
 {
-    glUniform1f(glGetUniformLocation(program, name), (float)value);
+    if (gl->options.guest)
+        host_state_restore(&gl->host);
 }
 
-// Depth is x + y / distance: there is no far plane. It is coarse far away, but ground is drawn
-// nearest first, so of two equal depths the right one stays.
-static vec2s find_depth_terms(const DrawList *list)
+// Asking can stall a driver, so it is done once a picture. An error waits until it is asked for.
+static void note_errors(GlBackend *gl)
 {
-    const float near_m = (float)list->near_m, furthest = 0.9999f;
-    return (vec2s){{furthest, -(1 + furthest) * near_m}};
+    Error *fault = &gl->backend.fault;
+    const GLenum code = gl->options.guest ? GL_NO_ERROR : glGetError();
+    if (code == GL_NO_ERROR || fault->status != STATUS_DONE)
+        return;
+    if (code == GL_OUT_OF_MEMORY)
+        error_set(fault, STATUS_FAILED,
+                  "OpenGL ran out of memory; give a smaller --size or --memory");
+    else
+        error_set(fault, STATUS_FAILED, "OpenGL reports error 0x%04x on %s; try --renderer cpu",
+                  code, gl->backend.name);
 }
 
-static void find_view_projection(const DrawList *list, mat4 out)
+static TextureId create_texture(RenderBackend *backend, const TextureData *data)
 {
-    const Camera *camera = &list->camera;
-    const vec2s depth = find_depth_terms(list);
-    vec3 forward, up;
-    vec3_store(camera->forward, forward);
-    vec3_store(camera->up, up);
-    mat4 view, projection = GLM_MAT4_ZERO_INIT;
-    glm_look(GLM_VEC3_ZERO, forward, up, view);
-    projection[0][0] = (float)(1 / camera->tan_x);
-    projection[1][1] = (float)(1 / camera->tan_y);
-    projection[2][2] = -depth.x;
-    projection[2][3] = -1;
-    projection[3][2] = depth.y;
-    glm_mat4_mul(projection, view, out);
+    GlBackend *gl = enter(backend);
+    const TextureId texture = gl_create_texture(data, backend->anisotropy);
+    leave(gl);
+    return texture;
 }
 
-static void set_view(GLuint program, const DrawList *list)
+static MeshId create_mesh(RenderBackend *backend, const MeshData *data)
 {
-    const Atmosphere *air = &list->air;
-    mat4 view_projection;
-    find_view_projection(list, view_projection);
-    glUseProgram(program);
-    glUniformMatrix4fv(glGetUniformLocation(program, "view_projection"), 1, GL_FALSE,
-                       view_projection[0]);
-    set_vector(program, "up", list->camera.axes.up);
-    set_vector(program, "haze_colour", air->haze_colour);
-    set_vector(program, "centre", air->centre);
-    set_vector(program, "sun", air->sun);
-    set_number(program, "haze_per_m", air->haze_per_m);
-    set_number(program, "thinning_per_m", air->thinning_per_m);
-    set_number(program, "radius_m", air->radius_m);
-    set_number(program, "in_space", air->in_space);
-    set_number(program, "space_haze", air->space_haze);
-    set_number(program, "darkness", air->darkness);
-    glUniform1i(glGetUniformLocation(program, "from_colours"), 1);
+    GlBackend *gl = enter(backend);
+    const MeshId mesh = gl_create_mesh(data);
+    leave(gl);
+    return mesh;
 }
 
-static void bind_texture(GLuint unit, TextureId texture)
+static void destroy_texture(RenderBackend *backend, TextureId texture)
 {
-    glActiveTexture(GL_TEXTURE0 + unit);
-    glBindTexture(GL_TEXTURE_2D, texture);
+    GlBackend *gl = enter(backend);
+    glDeleteTextures(1, &texture);
+    leave(gl);
 }
 
-// The second texture fetch is paid for only where and while something fades.
-static void draw_meshes(const DrawList *list, GLuint still, GLuint fading)
+static void destroy_mesh(RenderBackend *backend, MeshId mesh)
 {
-    set_view(fading, list);
-    set_view(still, list);
-    glDepthFunc(GL_LESS);
-    GLuint current = 0;
-    for (size_t i = 0; i < list->meshes.count; i++) {
-        const MeshDraw *draw = &list->meshes.items[i];
-        const GLuint program = draw->from == draw->to ? still : fading;
-        if (program != current || draw->mesh != draw[-1].mesh || draw->fade != draw[-1].fade) {
-            glUseProgram(current = program);
-            glBindVertexArray(draw->mesh);
-            set_vector(program, "eye", vec3_sub(list->camera.eye, draw->origin));
-            glUniform1f(glGetUniformLocation(program, "fade"), draw->fade);
-        }
-        if (draw->from != draw->to)
-            bind_texture(1, draw->from);
-        bind_texture(0, draw->to);
-        glDrawElements(GL_TRIANGLES, (GLsizei)draw->index_count, GL_UNSIGNED_INT,
-                       buffer_offset(draw->first_index * sizeof(uint32_t)));
+    GlBackend *gl = enter(backend);
+    glDeleteVertexArrays(1, &mesh);
+    leave(gl);
+}
+
+// Steps through the parts of a picture, from a placing whose part is empty.
+static bool next_part(Placing *placing, const Framebuffer *target)
+{
+    Rect part = {placing->part.x + placing->part.width, placing->part.y, target->width,
+                 target->height};
+    if (part.x >= placing->width)
+        part = (Rect){0, part.y + part.height, part.width, part.height};
+    placing->part = rect_overlap(part, (Rect){0, 0, placing->width, placing->height});
+    return !rect_is_empty(placing->part);
+}
+
+static void draw_poster(GlBackend *gl, const DrawList *list)
+{
+    const int32_t side = gl->options.supersample, stride = gl->width / side;
+    for (Placing placing = {.width = gl->width, .height = gl->height};
+         next_part(&placing, &gl->picture);) {
+        const Rect part = placing.part;
+        painter_draw(&gl->painter, list, &placing);
+        framebuffer_read((Rect){0, 0, part.width, part.height}, side, &gl->resolved,
+                         gl->poster + 3 * at(part.x / side, part.y / side, stride), stride,
+                         &gl->backend.fault);
     }
 }
 
-// After the meshes, so that only the pixels which show it are shaded.
-static void draw_sky(const GlBackend *gl, const DrawList *list)
+// Binds the framebuffer that has the picture, and gives its place there.
+static Rect bind_picture(const GlBackend *gl)
 {
-    const Atmosphere *air = &list->air;
-    mat3 rays;
-    for (int32_t i = 0; i < 3; i++)
-        vec3_store(air->rays[i], rays[i]);
-    const GLuint program = gl->programs[PROGRAM_SKY];
-    glUseProgram(program);
-    glUniformMatrix3fv(glGetUniformLocation(program, "rays"), 1, GL_FALSE, rays[0]);
-    set_vector(program, "sun", air->sky_sun);
-    set_vector(program, "haze_colour", air->haze_colour);
-    set_vector(program, "zenith_colour", air->zenith_colour);
-    set_vector(program, "below_colour", air->below_colour);
-    set_number(program, "dip", air->dip);
-    set_number(program, "spread", air->spread);
-    set_number(program, "falloff", air->falloff);
-    set_number(program, "glare", air->glare);
-    set_number(program, "darkness", air->darkness);
-    glUniform2f(glGetUniformLocation(program, "limb"), (float)air->limb[0], (float)air->limb[1]);
-    glBindVertexArray(gl->no_vertices);
-    glDepthFunc(GL_LEQUAL);
-    glDepthMask(GL_FALSE);
-    glDrawArrays(GL_TRIANGLES, 0, 3);
-    glDepthMask(GL_TRUE);
-}
-
-static void draw_shapes(GlBackend *gl, const DrawList *list)
-{
-    const GLuint program = gl->programs[PROGRAM_SHAPE];
-    glUseProgram(program);
-    glUniform2f(glGetUniformLocation(program, "size"), (float)gl->picture.width,
-                (float)gl->picture.height);
-    glUniform2fv(glGetUniformLocation(program, "depth"), 1, find_depth_terms(list).raw);
-    bind_texture(0, list->glyphs);
-    shape_pass_draw(&gl->shape_pass, &list->shapes);
-}
-
-static void begin_picture(const Framebuffer *target)
-{
-    glBindFramebuffer(GL_FRAMEBUFFER, target->framebuffer);
-    glViewport(0, 0, target->width, target->height);
-    glEnable(GL_DEPTH_TEST);
-    glEnable(GL_CULL_FACE);
+    if (gl->options.guest)
+        return (Rect){gl->host.viewport[0], gl->host.viewport[1], gl->width, gl->height};
+    glBindFramebuffer(GL_FRAMEBUFFER, gl->picture.framebuffer);
+    return (Rect){0, 0, gl->width, gl->height};
 }
 
 static void draw(RenderBackend *backend, const DrawList *list)
 {
-    GlBackend *gl = (GlBackend *)backend;
-    const DrawStyle *style = &list->style;
-    begin_picture(&gl->picture);
-    glClearColor((float)style->background[0] / 255, (float)style->background[1] / 255,
-                 (float)style->background[2] / 255, 1);
-    glClear(GL_DEPTH_BUFFER_BIT | (style->flat_background ? GL_COLOR_BUFFER_BIT : 0));
-    glPolygonMode(GL_FRONT_AND_BACK, style->wireframe ? GL_LINE : GL_FILL);
-    draw_meshes(list, gl->programs[PROGRAM_GROUND], gl->programs[PROGRAM_GROUND_FADING]);
-    glPolygonMode(GL_FRONT_AND_BACK, GL_FILL);
-    if (!style->flat_background)
-        draw_sky(gl, list);
-    if (list->shapes.vertices.count)
-        draw_shapes(gl, list);
+    GlBackend *gl = enter(backend);
+    const Rect area = bind_picture(gl);
+    if (gl->options.guest) { // clearing heeds no viewport
+        glScissor(area.x, area.y, area.width, area.height);
+        glEnable(GL_SCISSOR_TEST);
+    }
+    if (gl->poster)
+        draw_poster(gl, list);
+    else
+        painter_draw(
+            &gl->painter, list,
+            &(Placing){area.width, area.height, {0, 0, area.width, area.height}, area.x, area.y});
+    note_errors(gl);
+    leave(gl);
+}
+
+// In whole pixels.
+static int32_t part_side(const GlBackend *gl, int32_t whole, int32_t most)
+{
+    const int32_t side = gl->options.supersample;
+    return min_i32(whole, min_i32(most, gl->longest_side) / side * side);
 }
 
 static bool draw_ranges(RenderBackend *backend, const DrawList *list, float *ranges_m, Error *error)
 {
-    const GLuint program = ((GlBackend *)backend)->programs[PROGRAM_RANGE];
+    GlBackend *gl = enter(backend);
     const Lens lens = list->camera.lens;
     Framebuffer target;
-    const bool ok = framebuffer_create(&target, lens.width, lens.height, FRAMEBUFFER_RANGES, error);
-    if (ok) {
-        begin_picture(&target);
-        glClearBufferfv(GL_COLOR, 0, (GLfloat[4]){0});
-        glClear(GL_DEPTH_BUFFER_BIT);
-        draw_meshes(list, program, program);
-        framebuffer_read_ranges(&target, ranges_m);
+    const bool ok =
+        framebuffer_create(&target, part_side(gl, lens.width, PART_WIDTH),
+                           part_side(gl, lens.height, PART_HEIGHT), FRAMEBUFFER_RANGES, 0, error);
+    for (Placing placing = {.width = lens.width, .height = lens.height};
+         ok && next_part(&placing, &target);) {
+        const Rect part = placing.part;
+        painter_draw_ranges(&gl->painter, list, &placing);
+        framebuffer_read_ranges((Rect){0, 0, part.width, part.height},
+                                ranges_m + at(part.x, part.y, lens.width), lens.width);
     }
     framebuffer_destroy(&target);
-    return ok;
+    note_errors(gl);
+    leave(gl);
+    if (ok && backend->fault.status != STATUS_DONE)
+        *error = backend->fault;
+    return ok && backend->fault.status == STATUS_DONE;
 }
 
-// Multisampling costs a software rasteriser many times a frame.
+static size_t picture_bytes(const GlBackend *gl)
+{
+    return (size_t)at(0, gl->height / gl->options.supersample,
+                      3 * (gl->width / gl->options.supersample));
+}
+
 static bool resize(RenderBackend *backend, int32_t width, int32_t height, Error *error)
 {
     GlBackend *gl = (GlBackend *)backend;
+    gl->width = width;
+    gl->height = height;
+    if (!gl->headless)
+        return true;
+    enter(backend);
     framebuffer_destroy(&gl->picture);
-    gl->picture = (Framebuffer){.width = width, .height = height};
-    return !gl->headless ||
-           framebuffer_create(&gl->picture, width, height,
-                              backend->is_software ? FRAMEBUFFER_COLOUR : FRAMEBUFFER_MULTISAMPLED,
-                              error);
+    free(gl->poster);
+    gl->poster = NULL;
+    const bool ok = framebuffer_create(&gl->picture, part_side(gl, width, PART_WIDTH),
+                                       part_side(gl, height, PART_HEIGHT), FRAMEBUFFER_COLOUR,
+                                       gl->samples, error);
+    if (ok && (gl->picture.width < width || gl->picture.height < height))
+        gl->poster = NEW_ZEROED(uint8_t, picture_bytes(gl));
+    leave(gl);
+    return ok;
 }
 
 static void finish(RenderBackend *backend)
 {
-    (void)backend;
+    GlBackend *gl = enter(backend);
     glFinish();
+    leave(gl);
 }
 
 static void read_picture(RenderBackend *backend, uint8_t *rgb)
 {
-    framebuffer_read(&((GlBackend *)backend)->picture, rgb);
+    GlBackend *gl = enter(backend);
+    const int32_t side = gl->options.supersample;
+    if (gl->poster)
+        memcpy(rgb, gl->poster, picture_bytes(gl));
+    else
+        framebuffer_read(bind_picture(gl), side, &gl->resolved, rgb, gl->width / side,
+                         &backend->fault);
+    note_errors(gl);
+    leave(gl);
 }
 
 static void destroy(RenderBackend *backend)
 {
-    GlBackend *gl = (GlBackend *)backend;
-    for (int32_t id = 0; id < PROGRAM_COUNT; id++)
-        glDeleteProgram(gl->programs[id]);
-    shape_pass_destroy(&gl->shape_pass);
-    glDeleteVertexArrays(1, &gl->no_vertices);
+    GlBackend *gl = enter(backend);
+    painter_destroy(&gl->painter);
     framebuffer_destroy(&gl->picture);
+    framebuffer_destroy(&gl->resolved);
+    leave(gl);
     headless_destroy(gl->headless);
+    free(gl->poster);
     free(gl);
 }
 
-static const RenderMethods methods = {.create_texture = gl_create_texture,
-                                      .create_mesh = gl_create_mesh,
-                                      .destroy_texture = gl_destroy_texture,
-                                      .destroy_mesh = gl_destroy_mesh,
+static const RenderMethods methods = {.create_texture = create_texture,
+                                      .create_mesh = create_mesh,
+                                      .destroy_texture = destroy_texture,
+                                      .destroy_mesh = destroy_mesh,
                                       .resize = resize,
                                       .draw = draw,
                                       .finish = finish,
@@ -230,44 +241,55 @@ static const RenderMethods methods = {.create_texture = gl_create_texture,
                                       .draw_ranges = draw_ranges,
                                       .destroy = destroy};
 
-static bool names_software(const char *name)
+static void find_limits(GlBackend *gl, bool full_quality)
 {
-    static const char *const known[] = {"llvmpipe", "softpipe", "SwiftShader", "Software", "SWR"};
-    for (size_t i = 0; i < COUNT_OF(known); i++)
-        if (strstr(name, known[i]))
-            return true;
-    return false;
+    GLint buffer_side, viewport_sides[2], samples;
+    glGetIntegerv(GL_MAX_RENDERBUFFER_SIZE, &buffer_side);
+    glGetIntegerv(GL_MAX_VIEWPORT_DIMS, viewport_sides);
+    glGetIntegerv(GL_MAX_SAMPLES, &samples);
+    GLfloat anisotropy = 1;
+    if (full_quality && GLAD_GL_EXT_texture_filter_anisotropic)
+        glGetFloatv(GL_MAX_TEXTURE_MAX_ANISOTROPY_EXT, &anisotropy);
+    gl->longest_side = min_i32(buffer_side, min_i32(viewport_sides[0], viewport_sides[1]));
+    gl->samples = full_quality ? min_i32(samples, GL_BACKEND_SAMPLES) : 0;
+    gl->backend.anisotropy = min_i32((int32_t)anisotropy, MOST_ANISOTROPY);
 }
 
-RenderBackend *gl_backend_create(GlLoader loader, Error *error)
+RenderBackend *gl_backend_create(GlLoader loader, const GlOptions *options, Error *error)
 {
-    if (gladLoadGL(loader) < GLAD_MAKE_VERSION(3, 3)) {
-        error_set(error, STATUS_FAILED,
-                  "no OpenGL 3.3: the driver is too old; install libgl1-mesa-dri");
+    if (!gl_load(loader, error))
         return NULL;
-    }
     GlBackend *gl = NEW_ZEROED(GlBackend, 1);
     RenderBackend *backend = &gl->backend;
     backend->methods = &methods;
     snprintf(backend->name, sizeof backend->name, "%s", (const char *)glGetString(GL_RENDERER));
-    backend->is_software = names_software(backend->name);
-    glGenVertexArrays(1, &gl->no_vertices);
-    for (int32_t id = 0; id < PROGRAM_COUNT; id++) {
-        if (!(gl->programs[id] = program_create((ProgramId)id, error))) {
-            destroy(backend);
-            return NULL;
-        }
-    }
-    return backend;
+    backend->is_software = !gpu_is_behind_context(loader);
+    gl->options = (GlOptions){.supersample = 1, .guest = options->guest};
+    const bool full_quality =
+        options->quality == QUALITY_AUTO ? !backend->is_software : options->quality == QUALITY_FULL;
+    find_limits(gl, full_quality);
+    if (painter_create(&gl->painter, full_quality, error))
+        return backend;
+    destroy(backend);
+    return NULL;
 }
 
-RenderBackend *gl_backend_create_headless(Error *error)
+RenderBackend *gl_backend_create_headless(const GlOptions *options, Error *error)
 {
-    Headless *headless = headless_create(error);
-    RenderBackend *backend = headless ? gl_backend_create(headless_loader(), error) : NULL;
-    if (backend)
-        ((GlBackend *)backend)->headless = headless;
+    Headless *headless = headless_create(options->gpu_only, error);
+    if (!headless)
+        return NULL;
+    GlBackend *gl = NULL;
+    if (options->gpu_only && !gpu_is_behind_context(headless_loader(headless)))
+        error_set(error, STATUS_FAILED, "OpenGL has no GPU here");
     else
+        gl = (GlBackend *)gl_backend_create(headless_loader(headless),
+                                            &(GlOptions){.quality = options->quality}, error);
+    if (!gl) {
         headless_destroy(headless);
-    return backend;
+        return NULL;
+    }
+    gl->headless = headless;
+    gl->options.supersample = max_i32(options->supersample, 1);
+    return &gl->backend;
 }

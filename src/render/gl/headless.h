@@ -1,12 +1,14 @@
-// An OpenGL 3.3 core context with no display, through EGL. It is current on the creating thread.
+// An OpenGL 3.3 core context with no display, through EGL, which is loaded only now.
 #pragma once
 
-#include "base/error.h"
 #include "render/gl/loader.h"
 
 typedef struct Headless Headless;
 
-// NULL on failure.
-Headless *headless_create(Error *error);
+// It is current on the creating thread. NULL on failure.
+Headless *headless_create(bool gpu_only, Error *error);
+// NULL is allowed.
 void headless_destroy(Headless *headless);
-GlLoader headless_loader(void);
+// Quick if it is current already.
+void headless_make_current(const Headless *headless);
+GlLoader headless_loader(const Headless *headless);

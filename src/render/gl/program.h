@@ -16,7 +16,7 @@ typedef enum {
 } ProgramId;
 
 // 0 on failure.
-GLuint program_create(ProgramId id, Error *error);
+GLuint program_create(ProgramId id, bool multisampled, Error *error);
 
 // OpenGL takes offsets into buffers as pointers.
 static inline const void *buffer_offset(size_t bytes)

@@ -5,29 +5,28 @@
 // Without anisotropic filtering a slanted pixel takes the mip of its long axis, which blurs the
 // short.
 #define SOFTWARE_MIP_BIAS (-0.6f)
-#define ANISOTROPY 8.0f
 
-static void choose_filters(const RenderBackend *backend, const TextureData *data)
+static void choose_filters(const TextureData *data, int32_t anisotropy)
 {
     glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAX_LEVEL, data->mips - 1);
     glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
     glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
     glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_LINEAR_MIPMAP_LINEAR);
     glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAG_FILTER, data->blocky ? GL_NEAREST : GL_LINEAR);
-    // Anisotropic filtering costs a software rasteriser many times a frame.
-    if (!backend->is_software && GLAD_GL_EXT_texture_filter_anisotropic)
-        glTexParameterf(GL_TEXTURE_2D, GL_TEXTURE_MAX_ANISOTROPY_EXT, ANISOTROPY);
+    // Some drivers interpolate whatever is anisotropic, which would smooth blocks and blur text.
+    if (anisotropy > 1 && !data->blocky && data->format == TEXTURE_RGBA)
+        glTexParameterf(GL_TEXTURE_2D, GL_TEXTURE_MAX_ANISOTROPY_EXT, (float)anisotropy);
     else
         glTexParameterf(GL_TEXTURE_2D, GL_TEXTURE_LOD_BIAS, SOFTWARE_MIP_BIAS);
 }
 
-TextureId gl_create_texture(RenderBackend *backend, const TextureData *data)
+TextureId gl_create_texture(const TextureData *data, int32_t anisotropy)
 {
     const bool rgba = data->format == TEXTURE_RGBA;
     GLuint texture;
     glGenTextures(1, &texture);
     glBindTexture(GL_TEXTURE_2D, texture);
-    choose_filters(backend, data);
+    choose_filters(data, anisotropy);
     glPixelStorei(GL_UNPACK_ALIGNMENT, 1);
     const uint8_t *pixels = data->pixels;
     for (int32_t mip = 0; mip < data->mips; mip++) {
@@ -39,9 +38,8 @@ TextureId gl_create_texture(RenderBackend *backend, const TextureData *data)
     return texture;
 }
 
-MeshId gl_create_mesh(RenderBackend *backend, const MeshData *data)
+MeshId gl_create_mesh(const MeshData *data)
 {
-    (void)backend;
     GLuint array, buffers[2];
     glGenVertexArrays(1, &array);
     glGenBuffers(2, buffers);
@@ -63,16 +61,4 @@ MeshId gl_create_mesh(RenderBackend *backend, const MeshData *data)
     glBindVertexArray(0);
     glDeleteBuffers(2, buffers);
     return array;
-}
-
-void gl_destroy_texture(RenderBackend *backend, TextureId texture)
-{
-    (void)backend;
-    glDeleteTextures(1, &texture);
-}
-
-void gl_destroy_mesh(RenderBackend *backend, MeshId mesh)
-{
-    (void)backend;
-    glDeleteVertexArrays(1, &mesh);
 }

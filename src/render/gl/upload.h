@@ -3,7 +3,6 @@
 
 #include "render/backend.h"
 
-TextureId gl_create_texture(RenderBackend *backend, const TextureData *data);
-MeshId gl_create_mesh(RenderBackend *backend, const MeshData *data);
-void gl_destroy_texture(RenderBackend *backend, TextureId texture);
-void gl_destroy_mesh(RenderBackend *backend, MeshId mesh);
+TextureId gl_create_texture(const TextureData *data, int32_t anisotropy);
+// A vertex array, which takes its buffers with it when it is deleted.
+MeshId gl_create_mesh(const MeshData *data);

@@ -1,0 +1,18 @@
+// The first stage: a chunk's triangles onto the screen, and into its bins.
+#pragma once
+
+#include "render/cpu/raster_kernels.h"
+
+// An edge's third vertex says whether it may be a crease between two faces, or only a silhouette.
+enum { EDGE_SILHOUETTE, EDGE_ANY };
+
+// A thread's working memory. Zero is empty.
+typedef struct {
+    LIST(float) projected, fields;
+    LIST(int32_t) beyond;
+    LIST(uint32_t) indices, fans, front;
+} Binner;
+
+void bin_meshes(const Pass *pass, const RasterKernels *kernels, Binner *binner, Chunk *chunk);
+void bin_shapes(const Pass *pass, Chunk *chunk);
+void binner_free(Binner *binner);

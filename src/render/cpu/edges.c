@@ -1,0 +1,180 @@
+#include "render/cpu/edges.h"
+
+#include "render/cpu/binning.h"
+
+// Depths that differ by less than this share are one surface.
+#define DEPTH_SLACK 0.002f
+
+// A reach runs from 1 at the covered pixel's centre to this at the other's.
+enum { FULL_REACH = 127, HALF_REACH = 64 };
+
+// An edge, stepped along its longer axis. Places are the tile's pixels.
+typedef struct {
+    const ScreenVertex *from, *to; // in the order of the steps
+    bool steep, reversed;
+    int32_t first, last, breadth; // the steps, and the tile's size the other way
+    float start, per_length;      // where it begins along that axis; one over its length there
+    float side, slope;            // where it begins on the other, and the change at each step
+} Walk;
+
+static inline Walk walk_along(const Pass *pass, const Chunk *chunk, const Tile *tile,
+                              const Primitive *edge)
+{
+    const ScreenVertex *a = &chunk->vertices.items[edge->vertices[0]],
+                       *b = &chunk->vertices.items[edge->vertices[1]];
+    const bool steep = abs(b->x - a->x) < abs(b->y - a->y),
+               reversed = steep ? b->y < a->y : b->x < a->x;
+    const ScreenVertex *from = reversed ? b : a, *to = reversed ? a : b;
+    const Rect pixels = tile->pixels;
+    const int32_t one = 1 << pass->subpixel_bits, x = from->x - pixels.x * one,
+                  y = from->y - pixels.y * one, start = steep ? y : x,
+                  length = max_i32(steep ? to->y - from->y : to->x - from->x, 1),
+                  rise = steep ? to->x - from->x : to->y - from->y;
+    const float per_subpixel = 1 / (float)length, scale = 1 / (float)one;
+    return (Walk){
+        .from = from,
+        .to = to,
+        .steep = steep,
+        .reversed = reversed,
+        .first = max_i32(pixel_from(pass, start), 0),
+        .last = min_i32(pixel_from(pass, start + length), steep ? pixels.height : pixels.width) - 1,
+        .breadth = steep ? pixels.width : pixels.height,
+        .start = (float)start * scale,
+        .per_length = per_subpixel * (float)one,
+        .side = (float)(steep ? x : y) * scale,
+        .slope = (float)rise * per_subpixel};
+}
+
+static inline int32_t walk_index(const Walk *walk, int32_t step, int32_t side)
+{
+    return walk->steep ? tile_index(side, step) : tile_index(step, side);
+}
+
+static inline float walk_depth(const Walk *walk, float gone)
+{
+    return mix_f32(walk->from->values[VALUE_DEPTH], walk->to->values[VALUE_DEPTH],
+                   gone * walk->per_length);
+}
+
+// Its values change only along the line.
+static Facet wire_facet(const Walk *walk)
+{
+    Facet facet = {.x = walk->start, .y = walk->start, .batch = walk->from->batch};
+    for (int32_t i = 0; i < VALUE_COUNT; i++) {
+        facet.at[i] = walk->from->values[i];
+        (walk->steep ? facet.down : facet.across)[i] =
+            (walk->to->values[i] - walk->from->values[i]) * walk->per_length;
+    }
+    return facet;
+}
+
+void edges_draw_wires(const Pass *pass, const Chunk *chunk, Tile *tile)
+{
+    const Primitives *edges = &chunk->bins.items[tile->band].edges;
+    tile_choose(tile, edges);
+    for (size_t i = 0; i < tile->chosen.count; i++) {
+        const Walk walk = walk_along(pass, chunk, tile, &edges->items[tile->chosen.items[i]]);
+        bool seen = false;
+        for (int32_t step = walk.first; step <= walk.last; step++) {
+            const float gone = (float)step - walk.start, depth = walk_depth(&walk, gone),
+                        side = walk.side + walk.slope * gone + 0.5f;
+            if (side < 0 || side >= (float)walk.breadth)
+                continue;
+            const int32_t index = walk_index(&walk, step, (int32_t)side);
+            if (depth > tile->depths[index]) {
+                tile->depths[index] = depth;
+                tile->owners[index] = (uint32_t)tile->facets.count;
+                seen = true;
+            }
+        }
+        if (seen)
+            LIST_PUSH(tile->facets, wire_facet(&walk));
+    }
+}
+
+static bool has_vertex(const Facet *facet, uint32_t vertex)
+{
+    return (facet->vertices[0] == vertex) | (facet->vertices[1] == vertex) |
+           (facet->vertices[2] == vertex);
+}
+
+// Whether an edge at this depth stands out from a pixel's surface, which is `offset` short of it.
+static bool stands_out(const Tile *tile, const Walk *walk, const Primitive *edge, float depth,
+                       int32_t pixel, float offset)
+{
+    if (tile->depths[pixel] == 0)
+        return true;
+    const Facet *facet = &tile->facets.items[tile->owners[pixel]];
+    const float behind =
+        tile->depths[pixel] + offset * (walk->steep ? facet->across : facet->down)[VALUE_DEPTH];
+    if (depth > behind * (1 + DEPTH_SLACK))
+        return true;
+    // Faces of one batch that meet without sharing vertices make a crease, as a roof and a wall do.
+    return edge->vertices[2] == EDGE_ANY && facet->batch == walk->from->batch &&
+           depth > behind * (1 - DEPTH_SLACK) &&
+           !(has_vertex(facet, edge->vertices[0]) && has_vertex(facet, edge->vertices[1]));
+}
+
+static void note_crossings(Tile *tile, const Walk *walk, const Primitive *edge)
+{
+    const bool covers_second = walk->steep == walk->reversed;
+    for (int32_t step = walk->first; step <= walk->last; step++) {
+        const float gone = (float)step - walk->start, side = walk->side + walk->slope * gone;
+        if (!(side > 0 && side <= (float)(walk->breadth - 1)))
+            continue;
+        // A centre that is on the edge goes with what follows it, as in the fill rule.
+        const int32_t whole = (int32_t)side, before = whole - ((float)whole == side),
+                      first = walk_index(walk, step, before),
+                      second = walk_index(walk, step, before + 1);
+        const float depth = walk_depth(walk, gone), past = side - (float)before;
+        if (depth < min_f32(tile->depths[first], tile->depths[second]) * (1 - DEPTH_SLACK) ||
+            tile->depths[covers_second ? second : first] == 0 ||
+            !stands_out(tile, walk, edge, depth, covers_second ? first : second,
+                        covers_second ? past : past - 1))
+            continue;
+        const int32_t reach = 1 + (int32_t)((covers_second ? 1 - past : past) * (FULL_REACH - 1) +
+                                            0.5f),
+                      place = walk->steep ? step * TILE_SIDE + before
+                                          : TILE_PIXELS + before * TILE_SIDE + step;
+        if (tile->reaches[place] == 0)
+            LIST_PUSH(tile->crossed, (uint32_t)place);
+        if (reach > abs(tile->reaches[place])) // the outermost edge is the silhouette
+            tile->reaches[place] = (int8_t)(covers_second ? -reach : reach);
+    }
+}
+
+// `share` is of 256.
+static uint32_t mix_colours(uint32_t a, uint32_t b, uint32_t share)
+{
+    const uint32_t outer = 0xff00ff, middle = 0xff00;
+    return (((a & outer) * (256 - share) + (b & outer) * share + 0x800080) >> 8 & outer) |
+           (((a & middle) * (256 - share) + (b & middle) * share + 0x8000) >> 8 & middle);
+}
+
+static void blend_crossing(Tile *tile, int32_t place)
+{
+    const int32_t down = place / TILE_PIXELS, x = place % TILE_SIDE,
+                  y = place % TILE_PIXELS / TILE_SIDE, reach = abs(tile->reaches[place]);
+    const int32_t pair[2] = {tile_index(x, y), tile_index(x + 1 - down, y + down)};
+    const bool cuts_second = (tile->reaches[place] < 0) == (reach < HALF_REACH);
+    uint32_t *cut = &tile->colours[pair[cuts_second]];
+    *cut =
+        mix_colours(*cut, tile->colours[pair[!cuts_second]], 2 * (uint32_t)abs(reach - HALF_REACH));
+    tile->reaches[place] = 0;
+}
+
+void edges_smooth(const Pass *pass, Tile *tile)
+{
+    tile->crossed.count = 0;
+    for (const Chunk *chunk = pass->chunks; chunk < pass->chunks + pass->mesh_chunks; chunk++) {
+        const Primitives *edges = &chunk->bins.items[tile->band].edges;
+        tile_choose(tile, edges);
+        for (size_t i = 0; i < tile->chosen.count; i++) {
+            const Primitive *edge = &edges->items[tile->chosen.items[i]];
+            const Walk walk = walk_along(pass, chunk, tile, edge);
+            note_crossings(tile, &walk, edge);
+        }
+    }
+    for (size_t i = 0; i < tile->crossed.count; i++)
+        blend_crossing(tile, (int32_t)tile->crossed.items[i]);
+}

@@ -1,0 +1,72 @@
+// Shapes over the shaded pixels: what shaders/shape.frag does.
+#pragma once
+
+#include "render/cpu/kernels/triangle.h"
+
+typedef struct {
+    Tile *tile;
+    const CpuTexture *glyphs;
+} Painter;
+
+// From 0 to 1, interpolated.
+static Floats glyph_coverage(const CpuTexture *glyphs, Floats u, Floats v)
+{
+    const Mip *mip = glyphs->mips;
+    const ptrdiff_t texel_bytes = glyphs->format == TEXTURE_RGBA ? 4 : 1,
+                    row_bytes = texel_bytes * mip->width;
+    // Whole 256ths, so that a glyph drawn texel for pixel takes nothing from its neighbours.
+    const Ints x = to_ints(within(u * 256 - 127.5f, 0, (float)(mip->width - 1) * 256)),
+               y = to_ints(within(v * 256 - 127.5f, 0, (float)(mip->height - 1) * 256));
+    uint8_t fetched[LANES][4];
+    for (int32_t lane = 0; lane < LANES; lane++) {
+        const uint8_t *texel =
+            mip->texels + (y[lane] >> 8) * row_bytes + (x[lane] >> 8) * texel_bytes;
+        for (int32_t i = 0; i < 4; i++)
+            fetched[lane][i] = texel[i / 2 * row_bytes + i % 2 * texel_bytes];
+    }
+    const Ints quads = load_ints(fetched);
+    Floats corners[4];
+    for (int32_t i = 0; i < 4; i++)
+        corners[i] = to_floats(quads >> byte_shift(i) & 255);
+    const Floats across = to_floats(x & 255) * (1.0f / 256),
+                 down = to_floats(y & 255) * (1.0f / 256);
+    return mixed(mixed(corners[0], corners[1], across), mixed(corners[2], corners[3], across),
+                 down) *
+           (1.0f / 255);
+}
+
+INLINE void paint_pixels(void *context, const Facet *facet, const Fragments *fragments)
+{
+    const Painter *painter = context;
+    const Mask seen =
+        both(fragments->covered,
+             at_most(load_floats(painter->tile->depths + fragments->index), fragments->depth));
+    if (!any(seen))
+        return;
+    const Floats u = value_at(facet, VALUE_U, fragments), v = value_at(facet, VALUE_V, fragments);
+    const Mask stroke = less(u, floats(0));
+    Floats share = within(-u - magnitude(v), 0, 1);
+    if (any(unless(seen, stroke)))
+        share = pick(stroke, share, glyph_coverage(painter->glyphs, u, v));
+    share *= within(value_at(facet, VALUE_RED + 3, fragments) * (1.0f / 255), 0, 1);
+    const Colours ink = {value_at(facet, VALUE_RED, fragments),
+                         value_at(facet, VALUE_RED + 1, fragments),
+                         value_at(facet, VALUE_RED + 2, fragments)};
+    uint32_t *colours = painter->tile->colours + fragments->index;
+    const Ints before = load_ints(colours);
+    store_ints(
+        colours,
+        pick_ints(seen, pack_colours(mixed_colours(unpack_colours(before), ink, share)), before));
+}
+
+static void blend(const Pass *pass, const Chunk *chunk, Tile *tile)
+{
+    const Primitives *triangles = &chunk->bins.items[tile->band].triangles;
+    tile_choose(tile, triangles);
+    for (size_t i = 0; i < tile->chosen.count; i++) {
+        Facet facet;
+        const Outline outline =
+            set_up(pass, chunk, tile, &triangles->items[tile->chosen.items[i]], &facet);
+        scan(&outline, &facet, paint_pixels, &(Painter){tile, pass->glyphs});
+    }
+}
