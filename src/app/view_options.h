@@ -24,7 +24,7 @@ typedef struct {
     double camera[5], camera_xy[5], time_s, fov_deg, sun_deg[2], memory_mb, tolerance, exaggeration,
         focus[5], duration_s;
     const char *flight, *background, *track, *texture_table;
-    int32_t size[2], levels[3], threads, simd, occlusion, texture_policy;
+    int32_t size[2], levels[3], threads, simd, occlusion, texture_policy, criterion;
     bool unlit, shadows, wireframe, show_levels, show_classes, magnifier, follow;
 } ViewOptions;
 

@@ -7,6 +7,11 @@ typedef struct {
     int32_t x, y, width, height;
 } Rect;
 
+// A rectangle by its edges, which need not lie on samples.
+typedef struct {
+    double left, top, right, bottom;
+} Area;
+
 // The rectangle whose first and last samples are given.
 static inline Rect rect_spanning(int32_t x0, int32_t y0, int32_t x1, int32_t y1)
 {

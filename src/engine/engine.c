@@ -1,6 +1,7 @@
 #include "engine/engine.h"
 
 #include "locate/locate.h"
+#include "overlay/window_outlines.h"
 
 // A cliff beside the camera may be this much nearer than the ground below it.
 #define NEAR_SHARE 0.02
@@ -155,6 +156,8 @@ DrawList *engine_compose(Engine *engine, const DrawStyle *style)
                              part->to ? part->to->texture : engine->wall, frame->morph->origin,
                              frame->ground.fade});
     }
+    if (engine->settings.show_levels)
+        window_outlines_draw(frame, list);
     overlay_stack_draw(engine->overlays, frame, &engine->settings, engine->backend, list);
     return list;
 }

@@ -77,6 +77,11 @@ static Vec3 lattice_up(const Grid *grid, GridPoint point)
     return vec3_unit(up);
 }
 
+static Rect ground_cells(const Grid *grid)
+{
+    return rect_is_empty(grid->ground) ? (Rect){0, 0, grid->width, grid->height} : grid->ground;
+}
+
 static double row_deg(const Grid *grid, double y)
 {
     return grid->graticule.row_deg + (y + 0.5) * grid->graticule.row_step_deg;
@@ -96,7 +101,7 @@ static GridPoint graticule_point(const Grid *grid, Vec3 up)
     const double row = grid->kind == GRID_MERCATOR
                            ? degrees(asinh(up.z / fmax(hypot(up.x, up.y), 1e-12)))
                            : place.lat_deg;
-    const double middle_deg = g->lon_deg + g->lon_step_deg * grid->width / 2;
+    const double middle_deg = g->lon_deg + g->lon_step_deg * (grid_centre(grid).x + 0.5);
     const GridPoint point = {grid_centre(grid).x +
                                  remainder(place.lon_deg - middle_deg, 360) / g->lon_step_deg,
                              (row - g->row_deg) / g->row_step_deg - 0.5};
@@ -106,12 +111,14 @@ static GridPoint graticule_point(const Grid *grid, Vec3 up)
 bool grid_wraps(const Grid *grid)
 {
     const double step_deg = fabs(grid->graticule.lon_step_deg);
-    return grid->kind != GRID_LATTICE && fabs(step_deg * grid->width - 360) < 0.01 * step_deg;
+    return grid->kind != GRID_LATTICE &&
+           fabs(step_deg * ground_cells(grid).width - 360) < 0.01 * step_deg;
 }
 
 bool grid_reaches_pole(const Grid *grid, int32_t end)
 {
-    const double beyond_deg = row_deg(grid, end ? grid->height + 0.01 : -1.01);
+    const double beyond_deg =
+        row_deg(grid, end ? grid_last(grid).y + 1.01 : grid_first(grid).y - 1.01);
     return grid_wraps(grid) && fabs(beyond_deg) >= (grid->kind == GRID_MERCATOR ? 180 : 90);
 }
 
@@ -184,35 +191,50 @@ void grid_extent_m(const Grid *grid, double extent_m[2])
 {
     enum { PIECES = 64 };
     const GridPoint centre = grid_centre(grid);
+    const Rect cells = ground_cells(grid);
     extent_m[0] = extent_m[1] = 0;
     for (int32_t i = 0; i < PIECES; i++) {
         const double share = (i + 0.5) / PIECES;
         Vec3 step, unused;
-        grid_steps(grid, (GridPoint){share * grid->width - 0.5, centre.y}, &step, &unused);
-        extent_m[0] += vec3_length(step) * grid->width / PIECES;
-        grid_steps(grid, (GridPoint){centre.x, share * grid->height - 0.5}, &unused, &step);
-        extent_m[1] += vec3_length(step) * grid->height / PIECES;
+        grid_steps(grid, (GridPoint){cells.x + share * cells.width - 0.5, centre.y}, &step,
+                   &unused);
+        extent_m[0] += vec3_length(step) * cells.width / PIECES;
+        grid_steps(grid, (GridPoint){centre.x, cells.y + share * cells.height - 0.5}, &unused,
+                   &step);
+        extent_m[1] += vec3_length(step) * cells.height / PIECES;
     }
 }
 
 GridPoint grid_centre(const Grid *grid)
 {
-    return (GridPoint){(grid->width - 1) / 2.0, (grid->height - 1) / 2.0};
+    const Rect cells = ground_cells(grid);
+    return (GridPoint){cells.x + (cells.width - 1) / 2.0, cells.y + (cells.height - 1) / 2.0};
+}
+
+Rect grid_ground(const Grid *grid)
+{
+    const Rect cells = ground_cells(grid);
+    return (Rect){cells.x, cells.y, max_i32(cells.width, 2), max_i32(cells.height, 2)};
+}
+
+GridPoint grid_first(const Grid *grid)
+{
+    return (GridPoint){grid_ground(grid).x, grid_ground(grid).y};
 }
 
 GridPoint grid_last(const Grid *grid)
 {
-    return (GridPoint){max_i32(grid->width - 1, 1), max_i32(grid->height - 1, 1)};
+    return (GridPoint){rect_last_x(grid_ground(grid)), rect_last_y(grid_ground(grid))};
 }
 
 GridPoint grid_nearest(const Grid *grid, GridPoint point)
 {
-    const GridPoint last = grid_last(grid);
+    const GridPoint first = grid_first(grid), last = grid_last(grid);
     const double turns = floor(point.x / grid->width);
     return (GridPoint){grid_wraps(grid)
                            ? fmin(point.x - turns * grid->width, nextafter(grid->width, 0))
-                           : clamp(point.x, 0, last.x),
-                       clamp(point.y, 0, last.y)};
+                           : clamp(point.x, first.x, last.x),
+                       clamp(point.y, first.y, last.y)};
 }
 
 GridPoint grid_from_crs(const Grid *grid, double x, double y)
@@ -227,4 +249,18 @@ void grid_to_crs(const Grid *grid, GridPoint point, double xy[2])
     const double *t = grid->transform;
     xy[0] = t[0] + (point.x + 0.5) * t[1] + (point.y + 0.5) * t[2];
     xy[1] = t[3] + (point.x + 0.5) * t[4] + (point.y + 0.5) * t[5];
+}
+
+bool grid_bends_within(const Grid *grid, double samples, double cell_m)
+{
+    const double turn_deg =
+        samples * fmax(fabs(grid->graticule.lon_step_deg), fabs(grid->graticule.row_step_deg));
+    return grid->kind == GRID_LATTICE ? samples * cell_m > 0.1 * grid->body.radius_m : turn_deg > 1;
+}
+
+double grid_even_reach_m(const Grid *grid, GridPoint point)
+{
+    const Vec3 up = grid_up(grid, point);
+    const double tangent = grid->kind == GRID_LATTICE ? 0 : fabs(up.z) / (hypot(up.x, up.y) + 1e-9);
+    return 0.04 * grid->body.radius_m / fmax(tangent, 0.5);
 }

@@ -4,6 +4,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "base/rect.h"
 #include "geo/body.h"
 
 enum { MOST_GRID_ORDER = 24 };
@@ -36,6 +37,9 @@ typedef struct {
     int32_t width, height;
     double transform[6]; // GDAL's geotransform: cell corners to the CRS's own coordinates
     Graticule graticule;
+    // The samples that have ground; empty for all. Web tiles lie on a grid that is whole tiles
+    // wide.
+    Rect ground;
     int32_t order; // the lattice has order x order points
     Vec3 terms[MOST_GRID_ORDER * MOST_GRID_ORDER];
 } Grid;
@@ -59,13 +63,22 @@ Vec3 grid_position(const Grid *grid, GridPoint point, double height_m);
 GridPoint grid_locate(const Grid *grid, Vec3 up);
 // One step along a row and one down a column, as vectors in metres.
 void grid_steps(const Grid *grid, GridPoint point, Vec3 *across, Vec3 *down);
-// Lengths of the raster's middle row and column on the ground.
+// Lengths of the ground's middle row and column.
 void grid_extent_m(const Grid *grid, double extent_m[2]);
 
 GridPoint grid_centre(const Grid *grid);
-// The far corner of the ground, which spans the sample centres and at least one cell.
+// The corners of the ground, which spans the sample centres and at least one cell.
+GridPoint grid_first(const Grid *grid);
 GridPoint grid_last(const Grid *grid);
+// The samples from the one to the other.
+Rect grid_ground(const Grid *grid);
 // The nearest point of the ground. If the grid wraps, its x is from 0 up to the width.
 GridPoint grid_nearest(const Grid *grid, GridPoint point);
 GridPoint grid_from_crs(const Grid *grid, double x, double y);
 void grid_to_crs(const Grid *grid, GridPoint point, double xy[2]);
+
+// Whether a square this many samples wide is so large, or so near a pole, that it cannot be taken
+// for an even grid on a paraboloid.
+bool grid_bends_within(const Grid *grid, double samples, double cell_m);
+// How far from a point the grid's scale and north stay within a few percent of what they are there.
+double grid_even_reach_m(const Grid *grid, GridPoint point);

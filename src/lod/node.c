@@ -12,17 +12,19 @@ int32_t tree_finest_level(const TerrainInfo *info, Tree tree)
 
 bool node_exists(const TerrainInfo *info, Node node)
 {
+    const Rect ground = rect_is_empty(info->grid.ground)
+                            ? (Rect){0, 0, info->grid.width, info->grid.height}
+                            : info->grid.ground;
     const int64_t span = node_span(node.level);
-    return node.x >= 0 && node.y >= 0 && node.x * span < info->grid.width &&
-           node.y * span < info->grid.height;
+    return (node.x + 1) * span > ground.x && (node.y + 1) * span > ground.y &&
+           node.x * span <= rect_last_x(ground) && node.y * span <= rect_last_y(ground);
 }
 
 Rect node_samples(const TerrainInfo *info, Node node)
 {
     const int32_t span = node_span(node.level);
-    const GridPoint last = grid_last(&info->grid);
     return rect_overlap((Rect){node.x * span, node.y * span, span + 1, span + 1},
-                        rect_spanning(0, 0, (int32_t)last.x, (int32_t)last.y));
+                        grid_ground(&info->grid));
 }
 
 // A photograph has its own fine shading, so ours can be soft and cost few bytes.
@@ -83,4 +85,13 @@ void *leaf_covering(const TerrainInfo *info, const Map *leaves, int32_t cell_lev
          !found && level <= node_root(info).level; level++)
         found = map_pointer(leaves, node_key(node_at(level, x, y)));
     return found;
+}
+
+Area node_area(const TerrainInfo *info, Node node, double near_x)
+{
+    const double span = node_span(node.level), left = node.x * span,
+                 right =
+                     grid_wraps(&info->grid) ? fmin(left + span, info->grid.width) : left + span;
+    const double turn = grid_unwrap(&info->grid, (left + right) / 2, near_x) - (left + right) / 2;
+    return (Area){left + turn, node.y * span, right + turn, (node.y + 1) * span};
 }

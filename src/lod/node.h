@@ -72,3 +72,6 @@ void tree_leaves(const TerrainInfo *info, const Map *nodes, Leaves *out);
 // y). NULL if the square is larger than the leaves there.
 void *leaf_covering(const TerrainInfo *info, const Map *leaves, int32_t cell_level, int32_t x,
                     int32_t y);
+
+// Its whole square, but for what lies past a join at the date line, in the turn nearest `near_x`.
+Area node_area(const TerrainInfo *info, Node node, double near_x);

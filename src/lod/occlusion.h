@@ -14,12 +14,12 @@ typedef struct {
     const Viewshed *points[MOST_VIEWSHEDS];
     bool stale; // its viewpoints are still being worked out, and these are the last ones that were
     Viewpoint centre;
-    double spacing; // of the lattice, in samples
+
 } OcclusionView;
 
-// The lattice point nearest a camera, and the lattice's spacing there.
+// The lattice point nearest a camera.
 Viewpoint nearest_viewpoint(const TerrainIndex *index, const Camera *camera,
-                            const ViewSettings *settings, double *spacing);
+                            const ViewSettings *settings);
 bool occlusion_sees(const OcclusionView *occlusion, const TerrainInfo *info, Rect samples);
 // Whether a camera stands among its viewpoints and no higher, so that nothing else can be seen.
 bool occlusion_holds_for(const OcclusionView *occlusion, const TerrainInfo *info,

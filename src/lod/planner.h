@@ -1,4 +1,4 @@
-// Choosing what to load and draw. No OpenGL and no I/O: a camera and the index in, nodes out.
+// Choosing what to load and draw: a view and the index in, wishes out. No I/O and no threads.
 #pragma once
 
 #include "lod/occlusion.h"
@@ -7,28 +7,34 @@
 typedef struct {
     Tree tree;
     Node node;
-    double urgency; // how many times over the error bound the ground would be without it
-    bool due;       // the present view needs it; otherwise it is wanted ahead of time or all round
-    bool held;      // the camera is moving, and the previous plan wanted it
+    double urgency; // by how many levels its tile would be too coarse without it
+    bool due;       // the present view would break the bound without it
 } Wish;
 
+// The windows of both trees.
 typedef struct {
-    Windows windows;
-    Focus focus;           // of the magnifier
+    LineOfSight line;
+    Focus magnifier;
+    Windows windows[TREE_COUNT];
+    Map needed[TREE_COUNT]; // by the present view; this tells what is due, and decides no level
+    int32_t shrinks;        // how often the windows were made smaller, for want of memory
+} WindowLayout;
+
+typedef struct {
+    WindowLayout layout;
     LIST(Wish) wishes;     // most urgent first, and parents before children; without the roots
     Map nodes[TREE_COUNT]; // each wanted node's number is 1 if it is due
     size_t bytes;          // the memory that they will take
-    bool over_budget;      // finer nodes were left out for want of it
 } Plan;
 
-// While the view is moving, nodes of the `previous` plan are kept a little longer than they are
-// needed. It may be NULL.
+// While the view is moving, what the `previous` plan had is kept a little longer than it is needed.
+// It may be NULL.
 Plan plan_make(const TerrainIndex *index, const View *view, const OcclusionView *occlusion,
                const Plan *previous, size_t budget_bytes);
+// Makes the wishes again, for windows that the caller has changed.
+void plan_follow_windows(Plan *plan, const TerrainIndex *index, const View *view,
+                         const OcclusionView *occlusion);
 void plan_free(Plan *plan);
-
-// A magnifier of the usual size on screen, round a point that is this far from the camera.
-Focus magnifier_at(const Grid *grid, const Camera *camera, GridPoint point, double distance_m);
 
 // Whether the present view needs a finer level anywhere in this leaf.
 bool plan_is_finer(const Plan *plan, Tree tree, Leaf leaf);

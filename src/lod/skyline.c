@@ -26,6 +26,7 @@ void skyline_clear(Skyline *skyline)
 {
     for (int32_t i = 0; i < SKYLINE_COLUMNS; i++)
         skyline->tops[i] = -INFINITY;
+    memset(skyline->holed, 0, sizeof skyline->holed);
 }
 
 void skyline_add(Skyline *skyline, const Vec3 corners[4], double margin_m)
@@ -42,9 +43,27 @@ void skyline_add(Skyline *skyline, const Vec3 corners[4], double margin_m)
                              (outline.column[right] - start + 1e-9);
         const int32_t last = min_i32(floor_i32(outline.column[right]), SKYLINE_COLUMNS - 1);
         for (int32_t column = max_i32(ceil_i32(start), 0); column <= last; column++)
-            skyline->tops[column] = max_f32(skyline->tops[column],
-                                            (float)(outline.top[left] + slope * (column - start)));
+            if (!skyline->holed[column])
+                skyline->tops[column] = max_f32(
+                    skyline->tops[column], (float)(outline.top[left] + slope * (column - start)));
     }
+}
+
+void skyline_open(Skyline *skyline, const Vec3 corners[4])
+{
+    Outline outline;
+    double left = 0, right = SKYLINE_COLUMNS;
+    if (project(corners, 0, &outline)) {
+        left = fmin(fmin(outline.column[0], outline.column[1]),
+                    fmin(outline.column[2], outline.column[3]));
+        right = fmax(fmax(outline.column[0], outline.column[1]),
+                     fmax(outline.column[2], outline.column[3]));
+    } else if (fmax(fmax(corners[0].y, corners[1].y), fmax(corners[2].y, corners[3].y)) <= 0) {
+        return;
+    }
+    for (int32_t column = max_i32(floor_i32(left), 0);
+         column <= min_i32(ceil_i32(right), SKYLINE_COLUMNS - 1); column++)
+        skyline->holed[column] = true;
 }
 
 bool skyline_hides(const Skyline *skyline, const Vec3 corners[4], double margin_m)

@@ -14,6 +14,19 @@ const BlockFacts *index_facts(const TerrainIndex *index, LayerId layer, BlockId 
     return NULL;
 }
 
+bool index_may_have_voids(const TerrainIndex *index, BlockId id)
+{
+    if (!index->info->layers[LAYER_HEIGHT_MASK].present)
+        return false;
+    const BlockFacts *mask = index_facts(index, LAYER_HEIGHT_MASK, id);
+    return !mask || mask->low < 0;
+}
+
+bool index_may_refine(const TerrainIndex *index, Tree tree, Node node)
+{
+    return node.level > tree_finest_level(index->info, tree);
+}
+
 void page_wishes_free(PageWishes *wishes)
 {
     free(wishes->pages.items);

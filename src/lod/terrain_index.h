@@ -2,8 +2,7 @@
 // page as a wish, for whoever does the loading.
 #pragma once
 
-#include "base/map.h"
-#include "base/memory.h"
+#include "lod/node.h"
 #include "source/facts.h"
 
 // Zero is empty.
@@ -21,4 +20,8 @@ typedef struct {
 
 // NULL if the block's page is not there.
 const BlockFacts *index_facts(const TerrainIndex *index, LayerId layer, BlockId id);
+// Under a block of heights; true until that is known.
+bool index_may_have_voids(const TerrainIndex *index, BlockId id);
+// Whether there can be anything finer than a node.
+bool index_may_refine(const TerrainIndex *index, Tree tree, Node node);
 void page_wishes_free(PageWishes *wishes);

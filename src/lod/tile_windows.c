@@ -1,157 +1,171 @@
 #include "lod/tile_windows.h"
 
-// The level whose range parts are about a sixteenth of a distance.
-static int32_t level_for_distance(double distance_m, double cell_m)
+#include "lod/centre_tile.h"
+
+Area window_tile(const Window *window, int32_t index)
 {
-    return floor_i32(log2(fmax(distance_m / cell_m / (16 * RANGE_SAMPLES), 1)));
+    const Area c = window->centre;
+    const int32_t column = index % 3 - 1, row = index / 3 - 1;
+    const double x = column * (c.right - c.left), y = row * (c.bottom - c.top);
+    return (Area){c.left + x, c.top + y, c.right + x, c.bottom + y};
 }
 
-static double ground_near(const TerrainIndex *index, GridPoint point, int32_t level,
-                          const ViewSettings *settings)
+int32_t window_tile_level(const TerrainInfo *info, Tree tree, const Window *window, int32_t index)
 {
-    double range_m[2];
-    bounds_heights(index, level, (Rect){floor_i32(point.x), floor_i32(point.y), 1, 1}, range_m);
-    return (range_m[0] + range_m[1]) / 2 * settings->exaggeration;
+    return floor_i32(
+        clamp(window->coarsest[index], tree_finest_level(info, tree), node_root(info).level));
 }
 
-// Uses the index, not decoded heights, so that the focus does not depend on what has arrived.
-static void find_focus(const TerrainIndex *index, const Camera *camera,
-                       const ViewSettings *settings, Windows *windows, double *cell_m)
+// Bits 0 to 2 for the three tiles along one axis, and bit 3 for beyond them.
+static uint32_t tiles_along(double low, double high, double centre_low, double centre_high)
 {
-    const Grid *grid = &index->info->grid;
-    const GridPoint below = grid_locate(grid, camera->axes.up);
-    windows->focus = grid_nearest(grid, below);
-    Vec3 across, down;
-    grid_steps(grid, windows->focus, &across, &down);
-    *cell_m = fmax(vec3_length(across), vec3_length(down));
-    const double ground_m = ground_near(index, windows->focus, 0, settings);
-    windows->focus_distance_m =
-        fmax(vec3_distance(camera->eye, grid_position(grid, windows->focus, ground_m)), *cell_m);
+    const double size = centre_high - centre_low;
+    uint32_t bits = low < centre_low - size || high > centre_high + size ? 8 : 0;
+    for (int32_t i = 0; i < 3; i++)
+        bits |=
+            low < centre_high + (i - 1) * size && high > centre_low + (i - 1) * size ? 1U << i : 0;
+    return bits;
+}
 
-    const double per_x = vec3_dot(camera->forward, across) / vec3_dot(across, across);
-    const double per_y = vec3_dot(camera->forward, down) / vec3_dot(down, down),
-                 rise = vec3_dot(camera->forward, camera->axes.up);
-    double last_gap_m = INFINITY;
-    for (int32_t step = 0; step < 64; step++) {
-        const double ratio = 1.1, distance_m = 0.25 * windows->focus_distance_m * pow(ratio, step);
-        const GridPoint point = {below.x + per_x * distance_m, below.y + per_y * distance_m},
-                        near = grid_nearest(grid, point);
-        if (near.x != point.x || near.y != point.y)
-            continue;
-        const double gap_m =
-            camera->height_m + rise * distance_m +
-            (1 - rise * rise) * distance_m * distance_m / (2 * grid->body.radius_m) -
-            ground_near(index, point, level_for_distance(distance_m, *cell_m), settings);
-        if (gap_m <= 0) {
-            windows->focus_distance_m =
-                distance_m * mix(1, 1 / ratio, gap_m / (gap_m - last_gap_m));
-            windows->focus =
-                grid_nearest(grid, (GridPoint){below.x + per_x * windows->focus_distance_m,
-                                               below.y + per_y * windows->focus_distance_m});
-            return;
-        }
-        last_gap_m = gap_m;
+uint32_t window_tiles_under(const TerrainInfo *info, const Window *window, Node node)
+{
+    const Area c = window->centre, area = node_area(info, node, (c.left + c.right) / 2);
+    const uint32_t across = tiles_along(area.left, area.right, c.left, c.right),
+                   down = tiles_along(area.top, area.bottom, c.top, c.bottom);
+    uint32_t bits = (across | down) & 8 ? BEYOND_TILES : 0;
+    for (uint32_t row = 0; row < 3; row++)
+        bits |= down >> row & 1 ? (across & 7) << 3 * row : 0;
+    return bits;
+}
+
+double windows_coarsest(const TerrainInfo *info, const Windows *windows, Node node)
+{
+    double coarsest = -INFINITY;
+    for (const Window *window = windows->nested; window < windows->nested + windows->count;
+         window++) {
+        const uint32_t tiles = window_tiles_under(info, window, node);
+        double finest = tiles & BEYOND_TILES ? (double)window->level + 1 : INFINITY;
+        for (uint32_t i = 0; i < 9; i++)
+            finest = tiles >> i & 1 ? fmin(finest, window->coarsest[i]) : finest;
+        coarsest = fmax(coarsest, finest);
     }
+    return coarsest;
 }
 
-Rect window_tile_samples(const Window *window, int32_t index)
+static bool area_holds(const Grid *grid, Area area, GridPoint point)
 {
-    return (Rect){window->x + index % 3 * window->tile, window->y + index / 3 * window->tile,
-                  window->tile + 1, window->tile + 1};
+    const double x = grid_unwrap(grid, point.x, (area.left + area.right) / 2);
+    return x >= area.left && x <= area.right && point.y >= area.top && point.y <= area.bottom;
 }
 
-// The coarsest level whose texels meet the bound at the tile's nearest point. Heights are never
-// wanted closer together than that, so it bounds them too.
-static int32_t needed_level(const TerrainIndex *index, const Camera *camera,
-                            const ViewSettings *settings, Rect samples)
-{
-    const TerrainInfo *info = index->info;
-    const int32_t level = ceil_i32(log2(max_i32(samples.width, samples.height))) - 7;
-    const Pieces pieces = bounds_pieces(index, level, samples, settings->exaggeration);
-    double distance_m = INFINITY;
-    for (int32_t i = 0; i < pieces.count; i++)
-        distance_m = fmin(distance_m, box_distance_m(&pieces.boxes[i], camera->eye));
-    const double bound_m = distance_m * acuity_slope(camera->lens, settings->tolerance);
-    return clamp_i32(floor_i32(log2(bound_m / pieces.cell_m)),
-                     tree_finest_level(info, TREE_TEXTURE), node_root(info).level);
-}
-
-static void give_levels(const TerrainIndex *index, const Camera *camera,
-                        const ViewSettings *settings, Window *window)
-{
-    const Rect ground = node_samples(index->info, node_root(index->info));
-    int32_t *tiles = window->tile_levels, high = INT32_MAX, low = INT32_MIN;
-    for (int32_t i = 0; i < 9; i++) {
-        const Rect samples = rect_overlap(window_tile_samples(window, i), ground);
-        tiles[i] =
-            rect_is_empty(samples) ? INT32_MAX : needed_level(index, camera, settings, samples);
-        high = min_i32(high, tiles[i]);
-        low = rect_is_empty(samples) ? low : max_i32(low, tiles[i]);
-    }
-    int32_t middle = low;
-    for (int32_t i = 0; i < 9; i++)
-        middle = tiles[i] > high ? min_i32(middle, tiles[i]) : middle;
-    for (int32_t i = 0; i < 9; i++)
-        tiles[i] = tiles[i] >= low ? low : min_i32(tiles[i], middle);
-    memcpy(window->levels, (int32_t[]){high, middle, low}, sizeof window->levels);
-}
-
-static bool window_holds(const Window *window, Rect samples)
-{
-    return samples.x >= window->x && samples.y >= window->y &&
-           rect_last_x(samples) <= window->x + 3 * window->tile &&
-           rect_last_y(samples) <= window->y + 3 * window->tile;
-}
-
-Windows windows_place(const TerrainIndex *index, const Camera *camera, const ViewSettings *settings)
-{
-    const TerrainInfo *info = index->info;
-    const Node root = node_root(info);
-    Windows windows = {0};
-    double cell_m;
-    find_focus(index, camera, settings, &windows, &cell_m);
-    const double view_width = 2 * windows.focus_distance_m * camera->tan_x / cell_m;
-    int32_t tile =
-        1 << (int32_t)clamp(round(log2(view_width)),
-                            max_i32(tree_finest_level(info, TREE_TEXTURE) + 5, 2), root.level + 8);
-    for (bool covered = false; !covered; tile *= 2) {
-        // It slides with the focus a quarter of a tile at a time.
-        const int32_t step = tile / 4;
-        Window *window = &windows.nested[windows.count++];
-        *window = (Window){.x = ((int32_t)lrint(windows.focus.x / step) - 6) * step,
-                           .y = ((int32_t)lrint(windows.focus.y / step) - 6) * step,
-                           .tile = tile};
-        give_levels(index, camera, settings, window);
-        covered = window_holds(window, node_samples(info, root));
-    }
-    return windows;
-}
-
-int32_t windows_around(const Windows *windows, Rect samples)
+int32_t windows_holding(const TerrainInfo *info, const Windows *windows, GridPoint point)
 {
     int32_t index = 0;
-    while (index < windows->count - 1 && !window_holds(&windows->nested[index], samples))
+    while (index < windows->count - 1 &&
+           !area_holds(&info->grid, windows->nested[index].centre, point))
         index++;
     return index;
 }
 
-int32_t window_finest_level(const Window *window, Rect samples)
+static const Area *centre_of_level(const Windows *windows, int32_t level)
 {
-    int32_t level = window->levels[LEVEL_L];
-    for (int32_t i = 0; i < 9; i++)
-        if (!rect_is_empty(rect_overlap(window_tile_samples(window, i), samples)))
-            level = min_i32(level, window->tile_levels[i]);
-    return level;
+    for (int32_t i = windows ? windows->count - 1 : -1; i >= 0; i--)
+        if (windows->nested[i].level == level)
+            return &windows->nested[i].centre;
+    return NULL;
 }
 
-TilePattern windows_pattern(const Windows *windows, const ViewSettings *settings, int32_t coarser)
+// For a tile with no ground that could be seen.
+static double by_distance_alone(const View *view, Tree tree, const LineOfSight *line, Area tile,
+                                double slack)
 {
-    const Window *window = windows->nested;
-    const int32_t low = settings->levels[LEVEL_L] + coarser;
-    return (TilePattern){
-        window->x,
-        window->y,
-        window->tile,
-        {settings->levels[LEVEL_H] + coarser, settings->levels[LEVEL_M] + coarser, low},
-        {low, low}};
+    const double across_m = (clamp(line->below.x, tile.left, tile.right) - line->below.x) *
+                            line->cell_m[0],
+                 down_m = (clamp(line->below.y, tile.top, tile.bottom) - line->below.y) *
+                          line->cell_m[1];
+    return acuity_level(view, tree, fmax(hypot(across_m, down_m), line->distance_m),
+                        fmax(line->cell_m[0], line->cell_m[1]), slack);
+}
+
+static void give_levels(const Culler *culler, Tree tree, const LineOfSight *line,
+                        const Demands *demands, double slack, Window *window)
+{
+    for (int32_t i = 0; i < 9; i++)
+        window->coarsest[i] = INFINITY;
+    for (const Demand *demand = demands->items; demand < demands->items + demands->count;
+         demand++) {
+        // What a large node needs is told better by its children.
+        if (demand->needed && demand->node.level > window->level)
+            continue;
+        const uint32_t tiles = window_tiles_under(culler->index->info, window, demand->node);
+        for (uint32_t i = 0; i < 9; i++)
+            if (tiles >> i & 1)
+                window->coarsest[i] = fmin(window->coarsest[i], demand->coarsest);
+    }
+    for (int32_t i = 0; i < 9; i++) {
+        double *coarsest = &window->coarsest[i];
+        if (isinf(*coarsest))
+            *coarsest = by_distance_alone(culler->view, tree, line, window_tile(window, i), slack);
+        if (i != CENTRE_TILE)
+            *coarsest =
+                clamp(*coarsest, window->level + 1, nextafter(window->level + 3, -INFINITY));
+    }
+}
+
+void windows_fit(Windows *windows, const Culler *culler, Tree tree, const LineOfSight *line,
+                 const Demands *demands, double slack, const Windows *previous)
+{
+    const TerrainInfo *info = culler->index->info;
+    const Grid *grid = &info->grid;
+    int32_t level = node_root(info).level;
+    for (size_t i = 0; i < demands->count; i++)
+        level = demands->items[i].needed ? min_i32(level, demands->items[i].node.level) : level;
+    Window *inner = &windows->nested[windows->count];
+    for (bool covered = false; !covered; level++) {
+        Window *window = &windows->nested[windows->count++];
+        *window = (Window){
+            centre_tile_fit(info, tree, line, demands, level, centre_of_level(previous, level)),
+            level,
+            {0}};
+        give_levels(culler, tree, line, demands, slack, window);
+        const Area c = window->centre;
+        covered = level == node_root(info).level ||
+                  (area_holds(grid, c, grid_first(grid)) && area_holds(grid, c, grid_last(grid)) &&
+                   c.right - c.left >= grid_last(grid).x - grid_first(grid).x);
+    }
+
+    inner->coarsest[CENTRE_TILE] =
+        fmin(inner->coarsest[CENTRE_TILE], nextafter(inner->level + 1, -INFINITY));
+}
+
+void windows_force(Windows *windows, const TerrainInfo *info, const View *view, Tree tree,
+                   const LineOfSight *line)
+{
+    const double view_width =
+        2 * line->distance_m * view->now.tan_x / fmax(line->cell_m[0], line->cell_m[1]);
+    const double tile =
+        exp2(clamp(round(log2(view_width)), max_i32(tree_finest_level(info, TREE_TEXTURE) + 5, 2),
+                   node_root(info).level + 8));
+    // It slides with the focus a quarter of a tile at a time.
+    const double step = tile / 4, left = (rint(line->focus.x / step) - 2) * step,
+                 top = (rint(line->focus.y / step) - 2) * step;
+    const int32_t finer = tree == TREE_TEXTURE ? info->shift : 0, *levels = view->settings.levels;
+    Window *window = &windows->nested[windows->count++];
+    *window = (Window){{left, top, left + tile, top + tile}, levels[LEVEL_L] - finer - 1, {0}};
+    for (int32_t i = 0; i < 9; i++)
+        window->coarsest[i] = levels[i == CENTRE_TILE ? LEVEL_H
+                                     : i % 2          ? LEVEL_M
+                                                      : LEVEL_L] -
+                              finer;
+}
+
+TilePattern window_pattern(const Window *window, const ViewSettings *settings, int32_t coarser)
+{
+    const Area corner = window_tile(window, 0);
+    const int32_t *levels = settings->levels, low = levels[LEVEL_L] + coarser;
+    return (TilePattern){corner.left,
+                         corner.top,
+                         corner.right - corner.left,
+                         {levels[LEVEL_H] + coarser, levels[LEVEL_M] + coarser, low},
+                         {low, low}};
 }

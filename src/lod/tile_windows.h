@@ -1,34 +1,43 @@
-// The 3x3 window round the focus, and the ever larger ones round that. Each tile has a level, which
-// says how fine its ground may get; a window has at most three: H, M and L.
+// The 3x3 windows, which decide the levels. There is one for each level that the view needs. Its
+// centre tile, H, is a square of whole blocks that holds the eye and all ground that needs that
+// level. The tiles round it are M, one level coarser, or L, two. Ground takes the coarsest level of
+// the tiles that it lies in.
 #pragma once
 
-#include "lod/bounds.h"
+#include "lod/acuity.h"
+#include "lod/line_of_sight.h"
 
-enum { LEVEL_H, LEVEL_M, LEVEL_L, MOST_WINDOWS = 32 };
+enum { LEVEL_H, LEVEL_M, LEVEL_L, CENTRE_TILE = 4, MOST_WINDOWS = MOST_LEVELS + 10 };
 
-// In height samples and node levels.
 typedef struct {
-    int32_t x, y, tile;
-    int32_t levels[3];
-    int32_t tile_levels[9]; // in row order
+    Area centre;   // in height samples; where the grid wraps, it may be a turn outside
+    int32_t level; // nothing outside the centre is as fine as this
+    // In row order, as in Demand: the level is the whole part, and the fraction sets the tile's
+    // bound.
+    double coarsest[9];
 } Window;
 
 typedef struct {
-    GridPoint focus; // where the line of sight meets the ground, or else the ground nearest the eye
-    double focus_distance_m;
     int32_t count;
-    Window nested[MOST_WINDOWS]; // innermost first; the last covers all the ground
+    Window nested[MOST_WINDOWS]; // innermost first; there is at least one
 } Windows;
 
-Windows windows_place(const TerrainIndex *index, const Camera *camera,
-                      const ViewSettings *settings);
+// These two add to `windows`.
+// In flight, `previous` makes a tile's edge slide in later than it slid out. It may be NULL.
+void windows_fit(Windows *windows, const Culler *culler, Tree tree, const LineOfSight *line,
+                 const Demands *demands, double slack, const Windows *previous);
+// The papers' one window: round the focus, with tiles as wide as the view and the settings' levels.
+void windows_force(Windows *windows, const TerrainInfo *info, const View *view, Tree tree,
+                   const LineOfSight *line);
 
-Rect window_tile_samples(const Window *window, int32_t index);
-// The smallest window that holds all these samples.
-int32_t windows_around(const Windows *windows, Rect samples);
-// The finest level among a window's tiles that overlap the samples.
-int32_t window_finest_level(const Window *window, Rect samples);
-
-// The innermost window with the look's forced levels, in height samples. `coarser` is added to
-// them.
-TilePattern windows_pattern(const Windows *windows, const ViewSettings *settings, int32_t coarser);
+Area window_tile(const Window *window, int32_t index);
+int32_t window_tile_level(const TerrainInfo *info, Tree tree, const Window *window, int32_t index);
+// The tiles that a node has ground in, a bit each, and whether it has some beyond them.
+enum { BEYOND_TILES = 512 };
+uint32_t window_tiles_under(const TerrainInfo *info, const Window *window, Node node);
+// As in Demand, for the finest ground in a node.
+double windows_coarsest(const TerrainInfo *info, const Windows *windows, Node node);
+// The innermost whose centre holds the point.
+int32_t windows_holding(const TerrainInfo *info, const Windows *windows, GridPoint point);
+// A forced window, for the stitcher. `coarser` is added to its levels.
+TilePattern window_pattern(const Window *window, const ViewSettings *settings, int32_t coarser);

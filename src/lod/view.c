@@ -19,7 +19,8 @@ uint64_t settings_hash_for_patches(const ViewSettings *settings)
     ViewSettings kept = *settings;
     kept.tolerance = 0;
     kept.focus = (Focus){0};
-    kept.by_importance = kept.magnifier = kept.occlusion = kept.strict_heights = false;
+    kept.wavelet_criterion = kept.by_importance = kept.magnifier = kept.occlusion =
+        kept.strict_heights = false;
     return settings_hash(&kept);
 }
 

@@ -23,7 +23,9 @@ typedef struct {
     bool occlusion;      // leave ground coarse where other ground hides it
     bool strict_heights; // the bound holds at every point, and not only for the RMS
     bool force_levels;
-    bool unused[3];
+    bool wavelet_criterion; // the mesher goes by wavelet coefficients, and not by its triangles'
+                            // error
+    bool unused[2];
 } ViewSettings;
 #pragma GCC diagnostic pop
 
@@ -31,7 +33,8 @@ typedef struct {
     ViewSettings settings;
     // The present view, and where it will be by the time that work begun now is on screen.
     Camera now, ahead;
-    bool moving; // if not, `ahead` is `now` and nothing may depend on the past
+    double anisotropy; // the most probes that the back end takes for a slanted pixel
+    bool moving;       // if not, `ahead` is `now` and nothing may depend on the past
 } View;
 
 uint64_t settings_hash(const ViewSettings *settings);

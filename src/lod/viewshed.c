@@ -14,7 +14,9 @@ typedef struct {
     Viewpoint viewpoint;
     double cell_m[2];
     double per_metre[COLUMNS][2]; // 1 over each column's direction
-    double skyline[COLUMNS];      // rise over distance
+    double reach_m;               // beyond this the flat map that is used here is too far out
+    bool holed[COLUMNS];
+    double skyline[COLUMNS]; // rise over distance
     Viewshed seen;
 } Sweep;
 
@@ -24,18 +26,33 @@ typedef struct {
     int32_t first, last; // the columns at or outside its sides; they may pass COLUMNS
 } Footprint;
 
+// The finest level worth looking at: its parts are no smaller than the lattice is fine.
+static int32_t finest_level(const TerrainIndex *index, const Viewpoint *viewpoint)
+{
+    const GridPoint near =
+        grid_nearest(&index->info->grid, (GridPoint){viewpoint->x, viewpoint->y});
+    Node node = node_root(index->info);
+    while (node_span(node.level) > viewpoint->spacing && index_may_refine(index, TREE_HEIGHT, node))
+        node = node_at(node.level - 1, (int32_t)near.x, (int32_t)near.y);
+    return node.level;
+}
+
 bool nearby_facts_gather(const TerrainIndex *index, const Viewpoint *viewpoint, NearbyFacts *nearby)
 {
-    const Pyramid *pyramid = &index->info->layers[LAYER_HEIGHT].pyramid;
-    const int32_t unanswered = index->wishes->unanswered;
-    for (int32_t level = 0; level <= pyramid->levels; level++) {
+    const TerrainInfo *info = index->info;
+    const int32_t unanswered = index->wishes->unanswered, finest = finest_level(index, viewpoint);
+    const Rect ground =
+        rect_overlap(grid_ground(&info->grid), (Rect){0, 0, info->grid.width, info->grid.height});
+    for (int32_t level = 0; level <= node_root(info).level; level++) {
         const double span = node_span(level), limit = 1 << 24;
+        const Node first = node_at(level, ground.x, ground.y),
+                   last = node_at(level, rect_last_x(ground), rect_last_y(ground));
         const Rect near = {
             (int32_t)lrint(clamp(viewpoint->x / span, -limit, limit)) - NEARBY_SIDE / 2,
             (int32_t)lrint(clamp(viewpoint->y / span, -limit, limit)) - NEARBY_SIDE / 2,
-            NEARBY_SIDE, NEARBY_SIDE};
+            level < finest ? 0 : NEARBY_SIDE, NEARBY_SIDE};
         const Rect blocks = nearby->blocks[level] =
-            rect_overlap(near, pyramid_blocks(pyramid, level));
+            rect_overlap(near, rect_spanning(first.x, first.y, last.x, last.y));
         for (int32_t i = 0; !rect_is_empty(blocks) && i < blocks.width * blocks.height; i++) {
             const BlockId id = {level, blocks.x + i % blocks.width, blocks.y + i / blocks.width};
             const BlockFacts *facts = index_facts(index, LAYER_HEIGHT, id);
@@ -43,6 +60,7 @@ bool nearby_facts_gather(const TerrainIndex *index, const Viewpoint *viewpoint, 
                 nearby->facts[level][i] = *facts;
             else
                 nearby->blocks[level].width = 0;
+            nearby->has_voids[level][i] = index_may_have_voids(index, id);
         }
     }
     return index->wishes->unanswered == unanswered;
@@ -54,6 +72,9 @@ static bool find_range(const Sweep *sweep, int32_t level, int32_t x, int32_t y, 
     const TerrainInfo *info = sweep->info;
     const int32_t block_level = level - PART_LEVEL;
     memcpy(range_m, info->height_range_m, sizeof info->height_range_m);
+    if (rect_is_empty(sweep->nearby->blocks[node_root(info).level]) &&
+        block_level > node_root(info).level)
+        return false;
     if (block_level <= node_root(info).level) {
         const Node node = node_at(block_level, x, y);
         const Rect blocks = sweep->nearby->blocks[block_level];
@@ -81,12 +102,12 @@ static double column_towards(double x, double y)
 
 static Footprint find_footprint(const Sweep *sweep, int32_t level, int32_t x, int32_t y)
 {
-    const GridPoint last = grid_last(&sweep->info->grid);
+    const GridPoint first = grid_first(&sweep->info->grid), last = grid_last(&sweep->info->grid);
     const Viewpoint *viewpoint = &sweep->viewpoint;
-    Footprint f = {
-        .low = {(x - viewpoint->x) * sweep->cell_m[0], (y - viewpoint->y) * sweep->cell_m[1]},
-        .high = {(fmin(x + (1 << level), last.x) - viewpoint->x) * sweep->cell_m[0],
-                 (fmin(y + (1 << level), last.y) - viewpoint->y) * sweep->cell_m[1]}};
+    Footprint f = {.low = {(fmax(x, first.x) - viewpoint->x) * sweep->cell_m[0],
+                           (fmax(y, first.y) - viewpoint->y) * sweep->cell_m[1]},
+                   .high = {(fmin(x + (1 << level), last.x) - viewpoint->x) * sweep->cell_m[0],
+                            (fmin(y + (1 << level), last.y) - viewpoint->y) * sweep->cell_m[1]}};
     for (int32_t axis = 0; axis < 2; axis++) {
         const double near_m = clamp(0, f.low[axis], f.high[axis]),
                      far_m = -f.low[axis] > f.high[axis] ? f.low[axis] : f.high[axis];
@@ -140,24 +161,43 @@ static void raise_skyline(Sweep *sweep, const Footprint *f, double low_m)
         const double slope =
             slope_to(sweep, low_m, clamp((x_m < y_m) == leaving ? x_m : y_m, f->near_m, f->far_m));
         double *top = &sweep->skyline[column % COLUMNS];
-        *top = slope > *top ? slope : *top;
+        *top = slope > *top && !sweep->holed[column % COLUMNS] ? slope : *top;
     }
+}
+
+static bool has_voids(const Sweep *sweep, int32_t level, int32_t x, int32_t y)
+{
+    const int32_t block_level = min_i32(level - PART_LEVEL, node_root(sweep->info).level);
+    const Node node = node_at(block_level, x, y);
+    return sweep->nearby
+        ->has_voids[block_level][rect_index(sweep->nearby->blocks[block_level], node.x, node.y)];
+}
+
+static void open_hole(Sweep *sweep, const Footprint *f)
+{
+    for (int32_t column = f->first; column <= (f->near_m > 0 ? f->last : COLUMNS); column++)
+        sweep->holed[column % COLUMNS] = true;
 }
 
 static int32_t look_at(Sweep *sweep, int32_t level, int32_t x, int32_t y)
 {
     const Grid *grid = &sweep->info->grid;
     double range_m[2], finer_m[2];
-    if (x >= grid->width || y >= grid->height)
+    if (rect_is_empty(rect_overlap((Rect){x, y, 1 << level, 1 << level}, grid_ground(grid))) ||
+        x >= grid->width || y >= grid->height)
         return HIDDEN;
-    if (!find_range(sweep, level, x, y, range_m))
-        return VISIBLE;
     const Footprint footprint = find_footprint(sweep, level, x, y);
-    if (is_hidden(sweep, &footprint, range_m[1]))
+    if (footprint.near_m > sweep->reach_m || !find_range(sweep, level, x, y, range_m))
+        return VISIBLE;
+    if (footprint.far_m < sweep->reach_m && is_hidden(sweep, &footprint, range_m[1]))
         return HIDDEN;
+    const GridPoint inside = grid_nearest(grid, (GridPoint){x, y});
     if (level == PART_LEVEL || footprint.near_m > FINENESS * ldexp(sweep->cell_m[0], level) ||
-        !find_range(sweep, level - 1, x, y, finer_m)) {
-        raise_skyline(sweep, &footprint, range_m[0]);
+        !find_range(sweep, level - 1, (int32_t)inside.x, (int32_t)inside.y, finer_m)) {
+        if (has_voids(sweep, level, x, y))
+            open_hole(sweep, &footprint);
+        else if (footprint.far_m < sweep->reach_m)
+            raise_skyline(sweep, &footprint, range_m[0]);
         return VISIBLE;
     }
     const int32_t half = 1 << (level - 1),
@@ -182,6 +222,7 @@ Viewshed viewshed_compute(const TerrainInfo *info, const Viewpoint *viewpoint,
     grid_steps(&info->grid, near, &across, &down);
     sweep.cell_m[0] = vec3_length(across);
     sweep.cell_m[1] = vec3_length(down);
+    sweep.reach_m = grid_even_reach_m(&info->grid, near);
     for (int32_t column = 0; column < COLUMNS; column++) {
         const double turn = 4.0 * column / COLUMNS, x = fabs(turn - 2) - 1,
                      y = turn < 3 ? 1 - fabs(turn - 1) : turn - 4;

@@ -2,7 +2,8 @@
 //
 // Boxes are drawn nearest first into a depth buffer that goes all round. Ground has no overhangs,
 // so each column needs just one value, its skyline. A box hides by its lowest ground and is seen by
-// its highest, so whatever is called hidden is.
+// its highest, so whatever is called hidden is. Through a void, the ground beyond can be seen from
+// below, so in that direction nothing further off hides anything.
 #pragma once
 
 #include "lod/bounds.h"
@@ -12,6 +13,7 @@ enum { NEARBY_SIDE = 8 };
 typedef struct {
     double x, y;     // height samples
     double height_m; // as drawn
+    double spacing;  // of the lattice, in samples
     double exaggeration;
     double slack; // ground may be drawn this much too low, per metre of distance
 } Viewpoint;
@@ -20,6 +22,7 @@ typedef struct {
 typedef struct {
     Rect blocks[MOST_LEVELS + 1];
     BlockFacts facts[MOST_LEVELS + 1][NEARBY_SIDE * NEARBY_SIDE];
+    bool has_voids[MOST_LEVELS + 1][NEARBY_SIDE * NEARBY_SIDE];
 } NearbyFacts;
 
 // A quadtree over the root node. An entry is hidden, seen, or the index of the first of four.

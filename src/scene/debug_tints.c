@@ -11,21 +11,13 @@ static void tint(const TexturePatch *patch, float *rgb, int32_t texel, const flo
     }
 }
 
-// `u` and `v` are texels from the window's corner.
-static bool on_window_line(double u, double v, double tile)
-{
-    const double thickness = 2;
-    return fmin(u, v) > -thickness && fmax(u, v) < 3 * tile + thickness &&
-           fmin(fabs(remainder(u, tile)), fabs(remainder(v, tile))) < thickness;
-}
-
 void tint_by_level(const TexturePatch *patch, const SceneInputs *inputs, float *rgb)
 {
     static const float hues[6][3] = {{255, 40, 40}, {255, 170, 0}, {60, 220, 60},
                                      {0, 200, 230}, {70, 80, 255}, {200, 90, 230}};
-    static const float white[3] = {255, 255, 255};
+    const TerrainInfo *info = inputs->source->info;
     const ViewSettings *settings = &inputs->view.settings;
-    const TilePattern pattern = windows_pattern(&inputs->windows, settings, 0);
+    const TilePattern pattern = window_pattern(inputs->windows.nested, settings, 0);
     const Rect t = patch->texels;
     const double tile = pattern.tile * patch->per_sample;
     for (int32_t i = 0; i < t.width * t.height; i++) {
@@ -35,9 +27,7 @@ void tint_by_level(const TexturePatch *patch, const SceneInputs *inputs, float *
         const int32_t forced = settings->force_levels ? pattern_level(&pattern, floor_i32(u / tile),
                                                                       floor_i32(v / tile))
                                                       : 0;
-        const int32_t level = max_i32(patch->leaf.level + inputs->source->info->shift, forced);
-        const bool line = on_window_line(u, v, tile);
-        tint(patch, rgb, i, line ? white : hues[level % 6], line ? 1 : TINT_SHARE);
+        tint(patch, rgb, i, hues[max_i32(patch->leaf.level + info->shift, forced) % 6], TINT_SHARE);
     }
 }
 

@@ -3,7 +3,7 @@
 
 #include "scene/texture_patch.h"
 
-// A hue for each level, and the innermost window in white.
+// A hue for each level.
 void tint_by_level(const TexturePatch *patch, const SceneInputs *inputs, float *rgb);
 
 // Red for outlined objects, yellow for mixed edges, blue for soft ones and green for clutter.

@@ -26,6 +26,7 @@ void frame_show(Frame *frame, const Scene *leaving, const Scene *scene, float fa
     frame->ground = (Ground){to->info, from, to, fade,
                              mix((from ? from : to)->exaggeration, to->exaggeration, fade)};
     frame->morph = scene->fading.uploaded ? &scene->fading : &scene->still;
+    frame->windows = &scene->inputs.windows;
     frame->parts.count = frame->triangles = 0;
     const Camera camera =
         camera_make(asked->body, asked->pose, asked->lens, frame->ground.exaggeration);
@@ -46,4 +47,19 @@ void frame_show(Frame *frame, const Scene *leaving, const Scene *scene, float fa
         }
     }
     frame->behind = behind / fmax(patches, 1);
+}
+
+int32_t frame_arrived_level(const Frame *frame, const Plan *plan, const Window *window,
+                            int32_t tile)
+{
+    const TerrainInfo *info = frame->ground.info;
+    int32_t level =
+        frame->morph ? window_tile_level(info, TREE_TEXTURE, window, tile) : node_root(info).level;
+    for (size_t i = 0; i < frame->parts.count; i++) {
+        const TexturePatch *patch = frame->parts.items[i]->to;
+        if (patch && window_tiles_under(info, window, patch->leaf.area) >> tile & 1 &&
+            plan_is_finer(plan, TREE_TEXTURE, patch->leaf))
+            level = max_i32(level, patch->leaf.level);
+    }
+    return level;
 }

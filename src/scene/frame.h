@@ -7,6 +7,7 @@
 typedef struct {
     Ground ground;
     const MorphMesh *morph;       // NULL until the first scene is ready
+    const Windows *windows;       // of the textures that are shown; NULL likewise
     LIST(const MeshPart *) parts; // those in view, nearest first
     size_t triangles;
     double behind; // the share of those parts that are coarser than planned
@@ -15,6 +16,10 @@ typedef struct {
     bool settled;  // nothing more will change unless the view does
 } Frame;
 
+// The coarsest level on screen where a tile of a texture window is behind its plan; else the tile's
+// own.
+int32_t frame_arrived_level(const Frame *frame, const Plan *plan, const Window *window,
+                            int32_t tile);
 // Sets all but the last three. `leaving` is NULL unless the scene is fading in from it.
 void frame_show(Frame *frame, const Scene *leaving, const Scene *scene, float fade,
                 const Plan *plan, const Camera *asked);

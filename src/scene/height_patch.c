@@ -1,6 +1,7 @@
 #include "scene/height_patch.h"
 
 #include "base/plane.h"
+#include "scene/wavelet_criterion.h"
 
 HeightPatch *height_patch_create(const SceneInputs *inputs, Leaf leaf)
 {
@@ -15,6 +16,8 @@ HeightPatch *height_patch_create(const SceneInputs *inputs, Leaf leaf)
     heights->hash = stitch_hash(
         &layer.stitcher, leaf.level, heights->samples,
         hash_add_bytes((uint64_t)leaf.level, &inputs->view.settings.stitching, sizeof(Stitching)));
+    if (inputs->view.settings.wavelet_criterion)
+        heights->hash = hash_add_bytes(heights->hash, &inputs->view.settings.focus, sizeof(Focus));
     return heights;
 }
 
@@ -120,6 +123,9 @@ void height_patch_make(HeightPatch *heights, const SceneInputs *inputs)
     heights_to_metres(info, heights->heights_m, rect_area(heights->samples));
     for (int32_t depth = 1; 1 << depth < heights->samples.width; depth++)
         measure_cells(heights, depth);
+    if (inputs->view.settings.wavelet_criterion)
+        wavelet_criterion_measure(heights->heights_m, heights->samples, heights->leaf.level,
+                                  &inputs->view.settings.focus, heights->errors_m);
     if (!info->layers[LAYER_HEIGHT_MASK].present)
         return;
     layer_stitcher_init(&layer, inputs, TREE_HEIGHT, LAYER_HEIGHT_MASK);

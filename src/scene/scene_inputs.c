@@ -26,8 +26,8 @@ void layer_stitcher_init(LayerStitcher *out, const SceneInputs *inputs, Tree tre
     *out = (LayerStitcher){.inputs = inputs, .layer = layer, .tree = tree, .coarser = coarser};
     out->tiles = (TileTree){imagery ? BLOCK_SIZE : BLOCK_SIZE >> coarser,
                             imagery ? imagery_offset(info) : 0, has_tile, out};
-    out->pattern = windows_pattern(&inputs->windows, settings,
-                                   tree == TREE_TEXTURE ? coarser - info->shift : 0);
+    out->pattern = window_pattern(inputs->windows.nested, settings,
+                                  tree == TREE_TEXTURE ? coarser - info->shift : 0);
     if (imagery) {
         const GridPoint corner = imagery_point(info, (GridPoint){out->pattern.x, out->pattern.y});
         out->pattern.x = corner.x;

@@ -137,7 +137,7 @@ Quadtree split_for_view(const PatchSet *patches, const View *view, double slack)
     const Camera *cameras[2] = {&view->now, &view->ahead}, *camera = cameras[0];
     Judging judging = {
         .patches = patches,
-        .focus = view->settings.focus,
+        .focus = view->settings.wavelet_criterion ? (Focus){0} : view->settings.focus,
         .eye = vec3_scale(vec3_add(cameras[0]->eye, cameras[1]->eye), 0.5),
         .axes = {camera->right, vec3_cross(camera->axes.up, camera->right), camera->axes.up},
         .bound_slope = acuity_slope(camera->lens, view->settings.tolerance) * slack /

@@ -30,6 +30,7 @@ struct Streamer {
     Fetcher *fetcher;
     ViewshedCache *viewsheds;
     Motion motion;
+    double anisotropy; // of the back end
 
     View view; // that the plan was made for
     uint64_t view_hash;
@@ -130,12 +131,12 @@ static bool replan(Streamer *streamer, const Camera *camera, const ViewSettings 
     if (moving && streamer->view.moving && now_s < streamer->planned_s + PLAN_INTERVAL_S)
         return false;
     const Pose ahead = moving ? motion_predict(&streamer->motion, streamer->source->info->grid.body,
-                                               LEAD_S, streamer->plan.windows.focus_distance_m)
+                                               LEAD_S, streamer->plan.layout.line.distance_m)
                               : camera->pose;
     streamer->view = (View){
         *settings, *camera,
         camera_make(streamer->source->info->grid.body, ahead, camera->lens, settings->exaggeration),
-        moving};
+        streamer->anisotropy, moving};
     streamer->view_hash = hash;
     streamer->planned_s = now_s;
     streamer->index_version = fetcher_index_version(streamer->fetcher);
@@ -158,8 +159,8 @@ static bool is_as_planned(const Streamer *streamer, const Map *ground_nodes)
          wish++)
         if (wish->tree == TREE_HEIGHT && wish->due && !map_has(ground_nodes, node_key(wish->node)))
             return false;
-    return !plan->over_budget && !streamer->occlusion->stale &&
-           !streamer->view.settings.force_levels && !focus_is_set(&plan->focus);
+    return plan->layout.shrinks == 0 && !streamer->occlusion->stale &&
+           !streamer->view.settings.force_levels && !focus_is_set(&plan->layout.magnifier);
 }
 
 // How much longer the way from a to b is by going through `via`.
@@ -176,7 +177,7 @@ static bool scene_still_serves(const Streamer *streamer, double now_s)
         streamer->frame.behind > MOST_BEHIND ||
         hash_style(&view->settings, view->now.lens) != hash_style(&made->settings, made->now.lens))
         return false;
-    const double reach_m = streamer->plan.windows.focus_distance_m;
+    const double reach_m = streamer->plan.layout.line.distance_m;
     const Camera soon = camera_make(
         streamer->source->info->grid.body,
         motion_predict(&streamer->motion, streamer->source->info->grid.body, NOTICE_S, reach_m),
@@ -211,16 +212,15 @@ static void begin_scene(Streamer *streamer, double now_s)
     SceneInputs inputs = {.source = streamer->source,
                           .kernels = streamer->workers.kernels,
                           .view = streamer->view,
-                          .windows = streamer->plan.windows,
+                          .windows = streamer->plan.layout.windows[TREE_TEXTURE],
                           .index = streamer->index,
                           .mesh_slack = choose_mesh_slack(streamer)};
-    inputs.view.settings.focus = streamer->plan.focus;
+    inputs.view.settings.focus = streamer->plan.layout.magnifier;
     uint64_t hash = scene_choose_nodes(streamer->fetcher, &streamer->plan, streamer->source->info,
                                        inputs.nodes) +
                     streamer->view_hash;
-    const Window *window = inputs.windows.nested;
-    hash = hash_add(hash_add(hash_add(hash, (uint64_t)window->x), (uint64_t)window->y),
-                    (uint64_t)window->tile);
+    for (int32_t i = 0; i < inputs.windows.count; i++)
+        hash = hash_add_bytes(hash, &inputs.windows.nested[i].centre, sizeof(Area));
     hash = hash_add(hash, streamer->loaded); // what is hidden is then known for good
     if (inputs.view.settings.show_classes)   // naming a patch may be what asks for their page
         hash = hash_add(hash, streamer->index_version);
@@ -270,7 +270,8 @@ const Frame *streamer_update(Streamer *streamer, const Camera *camera, const Vie
     streamer->loaded = fetcher_load(streamer->fetcher, &streamer->page_wishes, &streamer->plan) &&
                        !streamer->occlusion->stale;
     const size_t budget = budget_bytes(streamer),
-                 on_screen = streamer->shown ? streamer->shown->bytes * 7 / 4 : 0;
+                 on_screen = streamer->shown ? streamer->shown->bytes * 11 / 8
+                                             : 0; // with what it fades from
     block_cache_trim(streamer->cache, budget - min_size(budget, on_screen));
     workers_charge(&streamer->workers, STAGE_PLAN, start_s);
 

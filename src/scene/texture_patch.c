@@ -24,12 +24,11 @@ static uint64_t hash_contents(const TexturePatch *patch, const SceneInputs *inpu
 {
     const TerrainInfo *info = inputs->source->info;
     const ViewSettings *settings = &inputs->view.settings;
-    const Window *window = inputs->windows.nested;
+
     uint64_t hash = hash_add(settings_hash_for_patches(settings), (uint64_t)patch->leaf.level);
     hash = hash_add_bytes(hash, patch->classes, sizeof patch->classes);
-    if (settings->show_levels)
-        hash = hash_add_bytes(hash, (int32_t[]){window->x, window->y, window->tile},
-                              3 * sizeof(int32_t));
+    if (settings->show_levels && settings->force_levels)
+        hash = hash_add_bytes(hash, &inputs->windows.nested->centre, sizeof(Area));
     LayerStitcher layer;
     const Shade shade = texture_patch_shade(patch, info);
     layer_stitcher_init(&layer, inputs, TREE_TEXTURE, LAYER_HEIGHT);

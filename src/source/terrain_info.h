@@ -6,6 +6,8 @@
 
 enum { QUALITY_LOSSLESS = 0 };
 
+#define CREDIT_SEPARATOR " | "
+
 // A mask holds 255 where its layer has data and 0 where it has none, and is left out if all is
 // data.
 typedef enum {

@@ -2,12 +2,15 @@
 
 #include "base/memory.h"
 
+// This share of the budget may hold blocks that are no longer decoded.
+enum { CODED_SHARE = 8 };
 #define PAGE_KEY_BIT ((uint64_t)1 << 60)
 
 typedef struct {
     uint64_t key;
     LoadState state;
     void *data;
+    Bytes coded;
     Error *failure;
     size_t bytes;
     uint64_t touched_in; // the last round that wanted it
@@ -19,6 +22,7 @@ typedef LIST(Entry *) Entries;
 struct BlockCache {
     Map entries, pages;
     size_t bytes;
+    size_t coded_only_bytes; // of entries that are unsent again; counted in `bytes` too
     uint64_t round;
 };
 
@@ -35,6 +39,7 @@ BlockCache *block_cache_create(void)
 static void entry_free(Entry *entry)
 {
     free(entry->data);
+    free(entry->coded.items);
     free(entry->failure);
     free(entry);
 }
@@ -108,10 +113,40 @@ void block_cache_unpin(BlockCache *cache, BlockName name)
 static void evict(BlockCache *cache, Entry *entry)
 {
     cache->bytes -= entry->bytes;
+    cache->coded_only_bytes -= entry->state == LOAD_UNSENT ? entry->bytes : 0;
     map_remove(&cache->entries, entry->key);
     if (entry->key & PAGE_KEY_BIT)
         map_remove(&cache->pages, entry->key & ~PAGE_KEY_BIT);
     entry_free(entry);
+}
+
+void block_cache_keep_coded(BlockCache *cache, BlockName name, Bytes coded)
+{
+    Entry *entry = map_pointer(&cache->entries, key_of(ITEM_BLOCK, name));
+    entry->coded = coded;
+    entry->bytes += coded.count;
+    cache->bytes += coded.count;
+}
+
+Bytes block_cache_take_coded(BlockCache *cache, BlockName name)
+{
+    Entry *entry = map_pointer(&cache->entries, key_of(ITEM_BLOCK, name));
+    if (!entry)
+        return (Bytes){0};
+    const Bytes coded = entry->coded;
+    entry->coded = (Bytes){0};
+    evict(cache, entry);
+    return coded;
+}
+
+static void keep_only_coded(BlockCache *cache, Entry *entry)
+{
+    const size_t bytes = sizeof *entry + entry->coded.count;
+    cache->bytes -= entry->bytes - bytes;
+    cache->coded_only_bytes += bytes;
+    free(entry->data);
+    *entry = (Entry){
+        .key = entry->key, .coded = entry->coded, .bytes = bytes, .touched_in = entry->touched_in};
 }
 
 static int stalest_first(const void *left, const void *right)
@@ -133,8 +168,14 @@ void block_cache_trim(BlockCache *cache, size_t budget_bytes)
     }
     if (spare.count)
         qsort(spare.items, spare.count, sizeof(Entry *), stalest_first);
-    for (size_t i = 0; i < spare.count && cache->bytes > budget_bytes; i++)
-        evict(cache, spare.items[i]);
+    for (size_t i = 0; i < spare.count && cache->bytes > budget_bytes; i++) {
+        Entry *entry = spare.items[i];
+        if (entry->state == LOAD_READY && entry->coded.count)
+            keep_only_coded(cache, entry);
+        else if (entry->state != LOAD_UNSENT ||
+                 cache->coded_only_bytes > budget_bytes / CODED_SHARE)
+            evict(cache, entry);
+    }
     free(spare.items);
 }
 

@@ -2,6 +2,7 @@
 // Only the render loop calls these.
 #pragma once
 
+#include "base/bytes.h"
 #include "base/error.h"
 #include "base/map.h"
 #include "source/facts.h"
@@ -25,6 +26,12 @@ void block_cache_expect(BlockCache *cache, ItemKind kind, BlockName name);
 // Takes over a waiting item's Block or IndexPage, which is NULL if there is a `failure`.
 void block_cache_deliver(BlockCache *cache, ItemKind kind, BlockName name, void *data,
                          const Error *failure);
+
+// Takes over a ready block's coded bytes. They outlast the block, being a tenth of its size, so
+// that ground which comes back into view need not be read again.
+void block_cache_keep_coded(BlockCache *cache, BlockName name, Bytes coded);
+// Gives them back for an unsent block; empty if they were not kept.
+Bytes block_cache_take_coded(BlockCache *cache, BlockName name);
 
 // Keeps a ready block from eviction until unpinned. NULL stands for zeros, and is not pinned.
 Block *block_cache_pin(BlockCache *cache, BlockName name);

@@ -42,6 +42,10 @@ static void end_load(Load *load, ItemKind kind)
 {
     block_cache_deliver(load->fetcher->cache, kind, load->read.name, load->data,
                         load->failed ? &load->error : NULL);
+    if (kind == ITEM_BLOCK && !load->failed)
+        block_cache_keep_coded(load->fetcher->cache, load->read.name, load->read.coded);
+    else
+        free(load->read.coded.items);
     free(load);
 }
 
@@ -139,7 +143,6 @@ static void decode_block(Job *job, int32_t worker)
         load->data = source->methods->decode(source, workers->kernels, &load->read, &load->error);
         load->failed = !load->data;
     }
-    free(load->read.coded.items);
     workers_charge(workers, STAGE_DECODE, start_s);
 }
 
@@ -207,6 +210,16 @@ static int32_t end_of_run(const Fetcher *fetcher, const Map *unsent, BlockName n
     }
 }
 
+static Load *begin_block(Fetcher *fetcher, BlockName name, Bytes coded)
+{
+    Load *load =
+        begin_load(fetcher, ITEM_BLOCK, name, (Job){.run = decode_block, .finish = block_arrived});
+    load->read.facts = *facts_of(fetcher, name);
+    load->read.coded = coded;
+    fetcher->decoding++;
+    return load;
+}
+
 static void send_for(Fetcher *fetcher, Map *unsent, BlockName name)
 {
     size_t bytes = facts_of(fetcher, name)->size;
@@ -215,12 +228,9 @@ static void send_for(Fetcher *fetcher, Map *unsent, BlockName name)
     Run *run = NEW(Run, 1);
     *run = (Run){.job = {.run = read_run, .finish = run_ended}, .fetcher = fetcher};
     for (name.id.x = first; name.id.x <= last; name.id.x++) {
-        Load *load = begin_load(fetcher, ITEM_BLOCK, name,
-                                (Job){.run = decode_block, .finish = block_arrived});
-        load->read.facts = *facts_of(fetcher, name);
+        Load *load = begin_block(fetcher, name, (Bytes){0});
         map_remove(unsent, block_key(name.layer, name.id));
         LIST_PUSH(run->loads, load);
-        fetcher->decoding++;
     }
     fetcher->reading++;
     pool_submit(fetcher->workers->readers, &run->job, false);
@@ -263,10 +273,17 @@ static bool find_backlog(Fetcher *fetcher, const Plan *plan, Backlog *backlog)
         complete = false;
         BlockName names[MOST_NODE_BLOCKS];
         for (int32_t i = node_blocks(fetcher->source->info, wish->tree, wish->node, names);
-             i-- > 0;)
-            if (block_state(fetcher, names[i]) == LOAD_UNSENT &&
-                map_put(&backlog->unsent, block_key(names[i].layer, names[i].id))->number++ == 0)
+             i-- > 0;) {
+            if (block_state(fetcher, names[i]) != LOAD_UNSENT)
+                continue;
+            const Bytes kept = block_cache_take_coded(fetcher->cache, names[i]);
+            if (kept.count)
+                pool_submit(fetcher->workers->computers, &begin_block(fetcher, names[i], kept)->job,
+                            false);
+            else if (map_put(&backlog->unsent, block_key(names[i].layer, names[i].id))->number++ ==
+                     0)
                 LIST_PUSH(backlog->names, names[i]);
+        }
     }
     for (int32_t tree = 0; tree < TREE_COUNT; tree++)
         map_free(&lost[tree]);

@@ -65,9 +65,7 @@ static CachedViewshed *find_cached(const ViewshedCache *viewsheds, const Viewpoi
 {
     for (size_t i = 0; i < viewsheds->points.count; i++) {
         const Viewpoint *own = &viewsheds->points.items[i]->viewpoint;
-        if (own->x == viewpoint->x && own->y == viewpoint->y &&
-            own->height_m == viewpoint->height_m && own->exaggeration == viewpoint->exaggeration &&
-            own->slack == viewpoint->slack)
+        if (memcmp(own, viewpoint, sizeof *own) == 0)
             return viewsheds->points.items[i];
     }
     return NULL;
@@ -115,8 +113,7 @@ const OcclusionView *viewshed_cache_update(ViewshedCache *viewsheds, const Terra
                                            const View *view)
 {
     viewsheds->knows_more = false;
-    // Ground under a skyline can be seen through a void.
-    if (!view->settings.occlusion || viewsheds->info->layers[LAYER_HEIGHT_MASK].present) {
+    if (!view->settings.occlusion) {
         viewsheds->occlusion = (OcclusionView){0};
         return &viewsheds->occlusion;
     }
@@ -127,13 +124,13 @@ const OcclusionView *viewshed_cache_update(ViewshedCache *viewsheds, const Terra
     OcclusionView occlusion = {.limited = true};
     for (int32_t pass = view->moving ? 0 : 1; pass < 2; pass++) {
         const bool ahead = pass == 0;
-        occlusion.centre = nearest_viewpoint(index, ahead ? &view->ahead : &view->now,
-                                             &view->settings, &occlusion.spacing);
+        occlusion.centre =
+            nearest_viewpoint(index, ahead ? &view->ahead : &view->now, &view->settings);
         for (int32_t i = 0; i < 9; i++) {
             Viewpoint viewpoint = occlusion.centre;
             const int32_t column = i % 3 - 1, row = i / 3 - 1;
-            viewpoint.x += column * occlusion.spacing;
-            viewpoint.y += row * occlusion.spacing;
+            viewpoint.x += column * viewpoint.spacing;
+            viewpoint.y += row * viewpoint.spacing;
             CachedViewshed *point = find_cached(viewsheds, &viewpoint);
             if (!point && idle)
                 point = begin_viewshed(viewsheds, index, &viewpoint);

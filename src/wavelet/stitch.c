@@ -258,8 +258,9 @@ static float *invert_tile_by_tile(const Stitcher *stitcher, int32_t level, Rect 
     Rect part = samples;
     for (int32_t y = samples.y; y <= rect_last_y(samples); y += part.height) {
         for (int32_t x = samples.x; x <= rect_last_x(samples); x += part.width) {
-            const Rect tile = weights_tile_at(&stitcher->weighting, level, x, y);
-            const Rect own = tile_at_level(tile, level);
+            Rect own;
+            const Rect tile = weights_tile_at(&stitcher->weighting, level, x, y, &own);
+            own = tile_at_level(own, level);
             part = rect_spanning(x, y, clamp_i32(rect_last_x(own), x, rect_last_x(samples)),
                                  clamp_i32(rect_last_y(own), y, rect_last_y(samples)));
             const bool inside = rect_area(rect_overlap(part, own)) == rect_area(part);

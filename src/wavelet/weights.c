@@ -8,10 +8,6 @@ typedef struct {
     double x, y, size, overhang;
 } Tiles;
 
-typedef struct {
-    double left, top, right, bottom;
-} Area;
-
 // Which of a tile's axes Method I tapers along.
 typedef enum { MASK_NONE = 0, MASK_VERTICAL = 1, MASK_HORIZONTAL = 2, MASK_RADIAL = 3 } Mask;
 
@@ -137,8 +133,8 @@ static void taper_towards(const Tiles *tiles, Area area, Rect coefficients, floa
     }
 }
 
-// In the papers' window a tile's place chooses its mask. In the tree its missing neighbours do,
-// which comes to the same for that window.
+// In the papers' window a tile's place chooses its mask. In the tree a tile is a block
+// at the rim of a window's tile, and its missing neighbours choose.
 static Mask choose_mask(const Tiles *tiles, int32_t x, int32_t y)
 {
     if (tiles->pattern) {
@@ -153,28 +149,37 @@ static Mask choose_mask(const Tiles *tiles, int32_t x, int32_t y)
     }
     const bool across = is_missing(tiles, x - 1, y) || is_missing(tiles, x + 1, y);
     const bool down = is_missing(tiles, x, y - 1) || is_missing(tiles, x, y + 1);
-    if (across != down)
-        return across ? MASK_VERTICAL : MASK_HORIZONTAL;
-    bool any = across;
-    for (int32_t corner = 0; corner < 4; corner++)
-        any = any || is_missing(tiles, x - 1 + 2 * (corner & 1), y - 1 + (corner & 2));
-    return any ? MASK_RADIAL : MASK_NONE;
+    return (Mask)((across ? MASK_VERTICAL : 0) | (down ? MASK_HORIZONTAL : 0));
 }
 
-static void apply_mask(const Tiles *tiles, Area area, Mask mask, Rect coefficients, float *out)
+// `offset` is from the middle of tile (x, y), along the axis (dx, dy).
+static float mask_along(const Tiles *tiles, int32_t x, int32_t y, int32_t dx, int32_t dy,
+                        double offset)
 {
-    const Stitching *stitching = &tiles->weighting->stitching;
+    const int32_t side = offset < 0 ? -1 : 1;
+    const double half = tiles->size / 2;
+    return tiles->pattern || is_missing(tiles, x + side * dx, y + side * dy)
+               ? weights_profile(&tiles->weighting->stitching, fabs(offset) / half, half / 2)
+               : 1;
+}
+
+static void apply_mask(const Tiles *tiles, int32_t column, int32_t row, Rect coefficients,
+                       float *out)
+{
+    const Area area = tile_area(tiles, column, row);
+    const Mask mask = choose_mask(tiles, column, row);
     const double half = tiles->size / 2;
     const Rect inside = coefficients_in(area, 0, coefficients);
     for (int32_t y = inside.y; y <= rect_last_y(inside) && mask != MASK_NONE; y++) {
-        const float down =
-            weights_profile(stitching, fabs(2.0 * y + 1 - area.top - half) / half, half / 2);
+        const float down = mask_along(tiles, column, row, 0, 1, 2.0 * y + 1 - area.top - half);
         for (int32_t x = inside.x; x <= rect_last_x(inside); x++) {
             const float across =
-                weights_profile(stitching, fabs(2.0 * x + 1 - area.left - half) / half, half / 2);
+                mask_along(tiles, column, row, 1, 0, 2.0 * x + 1 - area.left - half);
             const float straight = mask == MASK_HORIZONTAL ? down : across;
+            // A block at a corner lies beside others that taper to nothing along each of its sides.
+            const float both = tiles->pattern ? (across + down) / 2 : min_f32(across, down);
             float *weight = out + rect_index(coefficients, x, y);
-            *weight = min_f32(*weight, mask == MASK_RADIAL ? (across + down) / 2 : straight);
+            *weight = min_f32(*weight, mask == MASK_RADIAL ? both : straight);
         }
     }
 }
@@ -202,8 +207,7 @@ WeightSpread weights_fill(const Weighting *weighting, int32_t level, Rect coeffi
                 if (is_missing(tiles, x, y))
                     taper_towards(tiles, tile_area(tiles, x, y), coefficients, out);
                 else if (is_masked(tiles))
-                    apply_mask(tiles, tile_area(tiles, x, y), choose_mask(tiles, x, y),
-                               coefficients, out);
+                    apply_mask(tiles, x, y, coefficients, out);
             }
         }
     }
@@ -228,21 +232,37 @@ uint64_t weights_hash(const Weighting *weighting, int32_t level, Rect coefficien
                                      area.right);
                 hash = hash_add(hash, 8 * (uint64_t)level +
                                           (missing ? 4 : (uint64_t)choose_mask(tiles, x, y)));
+                if (!missing && !tiles->pattern)
+                    hash = hash_add(hash_add(hash, is_missing(tiles, x - 1, y)),
+                                    is_missing(tiles, x, y - 1));
             }
         }
     }
     return hash;
 }
 
-Rect weights_tile_at(const Weighting *weighting, int32_t level, int32_t x, int32_t y)
+static Rect area_samples(Area area, int32_t level)
 {
-    Tiles tiles[2];
-    if (list_tiles(weighting, level, tiles) == 0)
-        return weighting->bounds;
-    const Area area = tile_area(tiles, floor_i32((x - tiles->x) / tiles->size),
-                                floor_i32((y - tiles->y) / tiles->size));
-    const double scale = ldexp(1, level), most = 1 << 29;
+    const double scale = ldexp(1, level), most = 1 << 30;
     return rect_spanning(ceil_i32(fmax(area.left * scale, 0)), ceil_i32(fmax(area.top * scale, 0)),
                          ceil_i32(fmin(area.right * scale, most)) - 1,
                          ceil_i32(fmin(area.bottom * scale, most)) - 1);
+}
+
+Rect weights_tile_at(const Weighting *weighting, int32_t level, int32_t x, int32_t y, Rect *own)
+{
+    Tiles tiles[2];
+    if (list_tiles(weighting, level, tiles) == 0)
+        return *own = weighting->bounds;
+    const int32_t column = floor_i32((x - tiles->x) / tiles->size),
+                  row = floor_i32((y - tiles->y) / tiles->size);
+    const Area area = tile_area(tiles, column, row);
+    *own = area_samples(area, level);
+    // Blocks that have the same level lie in one tile of a window, and are not cut apart.
+    const double reach = tiles->pattern ? 0 : tiles->size;
+    return area_samples((Area){area.left - (is_missing(tiles, column - 1, row) ? 0 : reach),
+                               area.top - (is_missing(tiles, column, row - 1) ? 0 : reach),
+                               area.right + (is_missing(tiles, column + 1, row) ? 0 : reach),
+                               area.bottom + (is_missing(tiles, column, row + 1) ? 0 : reach)},
+                        level);
 }

@@ -74,5 +74,6 @@ static inline Weighting weights_untreated(const Weighting *weighting)
 // Adds to `hash` whatever about the tiles decides those weights.
 uint64_t weights_hash(const Weighting *weighting, int32_t level, Rect coefficients, uint64_t hash);
 
-// The level-0 samples of the tile that Method I inverts to make sample (x, y) of `level`.
-Rect weights_tile_at(const Weighting *weighting, int32_t level, int32_t x, int32_t y);
+// The level-0 samples of the tile that Method I inverts to make sample (x, y) of `level`. It is
+// the same tile for all of `own`.
+Rect weights_tile_at(const Weighting *weighting, int32_t level, int32_t x, int32_t y, Rect *own);

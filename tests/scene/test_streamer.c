@@ -268,32 +268,7 @@ static void a_small_budget_evicts_and_gives_up_the_finest_levels(void **state)
     assert_true(rig.spy->repeats > 0);
     aim(&rig, 300, 500, 1600, 70);
     rest(&rig);
-    assert_true(streamer_plan(rig.streamer)->over_budget);
-    rig_close(&rig);
-}
-
-static void windows_nest_round_the_focus_with_three_levels_each(void **state)
-{
-    Rig rig;
-    rig_open(&rig, *state, (StreamerOptions){.settled_only = true});
-    rig.camera = camera_make(WGS84, pose_over(rig.source, 200, 300, hills(200, 300) + 600, 0, -90),
-                             (Lens){64, 64, 60}, 1);
-    rest(&rig);
-    const Windows *windows = &streamer_plan(rig.streamer)->windows;
-    assert_at_most(hypot(windows->focus.x - 200, windows->focus.y - 300), 0.01);
-    assert_near(windows->focus_distance_m, 600, 60);
-    assert_int_equal(windows->nested[0].tile, 64); // 2 * 600 m * tan(30 degrees) is 69 cells
-    for (const Window *w = windows->nested; w < windows->nested + windows->count; w++) {
-        assert_at_most(fabs(w->x + 1.5 * w->tile - 200), w->tile / 8.0);
-        assert_int_equal(w->tile_levels[4], w->levels[LEVEL_H]);
-        for (int32_t i = 0; i < 9; i++)
-            assert_true(w->tile_levels[i] == w->levels[LEVEL_H] ||
-                        w->tile_levels[i] == w->levels[LEVEL_M] ||
-                        w->tile_levels[i] == w->levels[LEVEL_L]);
-    }
-    const Window *outer = &windows->nested[windows->count - 1];
-    assert_true(outer->x <= 0 && outer->x + 3 * outer->tile >= 1000 &&
-                outer->levels[LEVEL_L] > outer->levels[LEVEL_H]);
+    assert_true(streamer_plan(rig.streamer)->layout.shrinks > 0);
     rig_close(&rig);
 }
 
@@ -381,7 +356,6 @@ int main(void)
         cmocka_unit_test(the_default_mesh_keeps_to_the_error_bound_and_no_finer),
         cmocka_unit_test(the_loop_runs_on_while_reads_hang),
         cmocka_unit_test(lost_blocks_leave_tapered_ground_until_they_come),
-        cmocka_unit_test(a_small_budget_evicts_and_gives_up_the_finest_levels),
-        cmocka_unit_test(windows_nest_round_the_focus_with_three_levels_each)};
+        cmocka_unit_test(a_small_budget_evicts_and_gives_up_the_finest_levels)};
     return cmocka_run_group_tests(tests, set_up, NULL);
 }

@@ -4,6 +4,7 @@
 #include "base/files.h"
 #include "base/process.h"
 #include "engine/overview.h"
+#include "engine/window_report.h"
 #include "export/image.h"
 
 // While the first view loads, frames come no faster than a screen would show them.
@@ -17,6 +18,7 @@ typedef struct {
 typedef struct {
     double time_s, frame_ms, triangles, behind;
     uint64_t bytes;
+    int32_t levels[9]; // of the window that matters
 } Sample;
 
 typedef struct {
@@ -102,9 +104,15 @@ static bool fly(Bench *bench, Error *error)
         draw(bench);
         if (bench->missing.status == STATUS_DONE)
             engine_check_complete(session->engine, &bench->missing);
-        LIST_PUSH(bench->samples,
-                  (Sample){time_s, (clock_now_s() - start_s) * 1e3, (double)frame->triangles,
-                           frame->behind, engine_costs(session->engine).traffic.bytes});
+        LIST_PUSH(bench->samples, (Sample){time_s,
+                                           (clock_now_s() - start_s) * 1e3,
+                                           (double)frame->triangles,
+                                           frame->behind,
+                                           engine_costs(session->engine).traffic.bytes,
+                                           {0}});
+        memcpy(bench->samples.items[bench->samples.count - 1].levels,
+               engine_window(session->engine, engine_main_window(session->engine)).wanted,
+               sizeof bench->samples.items->levels);
         if (!dump(bench, error))
             return false;
     }
@@ -113,11 +121,16 @@ static bool fly(Bench *bench, Error *error)
 
 static bool write_frames(const Bench *bench, Output *output, Error *error)
 {
-    fputs("frame,time,frame_ms,triangles,behind,bytes\n", output->stream);
+    fputs("frame,time,frame_ms,triangles,behind,bytes,level0,level1,level2,level3,level4,level5,"
+          "level6,level7,level8\n",
+          output->stream);
     for (size_t i = 0; i < bench->samples.count; i++) {
         const Sample *s = &bench->samples.items[i];
-        fprintf(output->stream, "%zu,%.4f,%.3f,%.0f,%.4f,%llu\n", i, s->time_s, s->frame_ms,
+        fprintf(output->stream, "%zu,%.4f,%.3f,%.0f,%.4f,%llu", i, s->time_s, s->frame_ms,
                 s->triangles, s->behind, (unsigned long long)s->bytes);
+        for (int32_t tile = 0; tile < 9; tile++)
+            fprintf(output->stream, ",%d", s->levels[tile]);
+        fputc('\n', output->stream);
     }
     return output_commit(output, error);
 }

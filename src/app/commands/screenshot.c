@@ -1,12 +1,14 @@
 // `screenshot`: one settled picture, with no display.
 
 #include "app/still.h"
+#include "app/view_report.h"
 #include "base/files.h"
 #include "export/image.h"
 
 typedef struct {
     const char *output, *depth;
     int32_t supersample;
+    bool json;
 
 } Request;
 
@@ -15,6 +17,8 @@ static const Option screenshot_options[] = {
     {"--depth", OPTION_TEXT, offsetof(Request, depth), "OUT.pfm",
      "also metres along each pixel's ray; infinity for sky", 0, 0},
     SUPERSAMPLE_OPTION(offsetof(Request, supersample)),
+    {"--json", OPTION_FLAG, offsetof(Request, json), NULL,
+     "print the camera, credits, windows and labels", 0, 0},
     {0},
 };
 
@@ -69,6 +73,8 @@ static bool screenshot(Session *session, char *const *arguments, Error *error)
     free(rgb);
     if (ok)
         explain_empty_view(session);
+    if (ok && request.json)
+        report_print(view_report(session->engine));
     return ok && engine_check_complete(session->engine, error);
 }
 

@@ -75,7 +75,8 @@ static bool change_settings(Viewer *viewer, uint32_t letter)
                     {'k', &settings->show_classes, "class tint"},
                     {'l', &settings->show_levels, "level tint"},
                     {'o', &settings->occlusion, "occlusion"},
-                    {'u', &settings->unlit, "unlit"}};
+                    {'u', &settings->unlit, "unlit"},
+                    {'v', &settings->wavelet_criterion, "wavelet criterion"}};
     if (letter == 'g') {
         settings->focus = (Focus){0};
         viewer->cursor_moved = true;

@@ -1,5 +1,7 @@
 #include "app/viewer/hud.h"
 
+#include "app/viewer/window_map.h"
+
 #define PANEL 0x10151cb8U
 #define CARD 0x10151cf0U
 #define TEXT 0xf4f6f8ffU
@@ -39,7 +41,7 @@ static const char *const help[2] = {"Left drag\tmove the ground\n"
                                     "H\tforce H/M/L levels\n"
                                     "M\tstitching method\n"
                                     "T\ttaper profile\n"
-                                    "G\tmagnifier\n"
+                                    "G  V\tmagnifier, wavelet criterion\n"
                                     "Z\tfreeze the view\n"
                                     "I  K\timportance, classes\n"
                                     "O\tocclusion"};
@@ -159,33 +161,21 @@ static void add_compass(Sheet *sheet, double heading_deg)
     write_line(sheet, letter.x, letter.y, "N", style_of(sheet, TEXT, 0.5));
 }
 
-// The innermost window, as the raster lies: each tile's role and its level of the imagery.
+// As the raster lies.
 static void add_window_map(Sheet *sheet, const Session *session)
 {
-    static const Ink inks[3] = {0xc8452ed8U, 0xa87a1cd8U, 0x2f6f4fd8U};
-    const TerrainInfo *info = engine_info(session->engine);
-    const ViewSettings *settings = &session->setup.settings;
-    const Window *window = engine_plan(session->engine)->windows.nested;
-    const double side = round(1.6 * sheet->line), left = sheet->width - sheet->margin - 3 * side,
+    const WindowReport window = engine_window(session->engine, engine_main_window(session->engine));
+    const double side = round(2.4 * sheet->line), left = sheet->width - sheet->margin - 3 * side,
                  top = sheet->height - sheet->margin - 3 * side;
     for (int32_t i = 0; i < 9; i++) {
-        const int32_t column = i % 3, row = i / 3, own = window->tile_levels[i];
-        const int32_t role = settings->force_levels           ? (column != 1) + (row != 1)
-                             : own == window->levels[LEVEL_H] ? LEVEL_H
-                             : own == window->levels[LEVEL_L] ? LEVEL_L
-                                                              : LEVEL_M;
-        const bool has_ground = !rect_is_empty(
-            rect_overlap(node_samples(info, node_root(info)), window_tile_samples(window, i)));
+        const int32_t column = i % 3, row = i / 3;
+        const MapTile tile = window_map_tile(&window, i);
         shapes_box(sheet->shapes, left + column * side, top + row * side, side - 1, side - 1,
-                   has_ground ? inks[role] : PANEL);
-        char label[16];
-        snprintf(label, sizeof label, "%c%d", "HML"[role],
-                 settings -> force_levels ? settings -> levels[role]
-                                          : max_i32(own + info->shift, 0));
-        if (has_ground)
-            write_line(sheet, left + (column + 0.5) * side, top + (row + 0.5) * side, label,
-                       style_of(sheet, TEXT, 0.5));
+                   tile.ink ? tile.ink : PANEL);
+        write_line(sheet, left + (column + 0.5) * side, top + row * side + 0.6 * sheet->line,
+                   tile.label, style_of(sheet, tile.ink ? TEXT : DIM, 0.5));
     }
+    window_map_mark_eye(&window, sheet->shapes, left, top, side);
 }
 
 static void add_ruler(Sheet *sheet, const Viewer *viewer)

@@ -1,0 +1,41 @@
+#include "app/view_report.h"
+
+#include "engine/window_report.h"
+
+static json_t *describe_window(const WindowReport *window)
+{
+    json_t *levels = json_array();
+    for (int32_t i = 0; i < 9; i++)
+        json_array_append_new(levels, json_integer(window->wanted[i]));
+    return json_pack("{so so s[oo]}", "tile_m", report_number(window->tile_m, 3), "levels", levels,
+                     "eye", report_number(window->eye[0], 4), report_number(window->eye[1], 4));
+}
+
+static json_t *list_credits(const char *credit)
+{
+    json_t *credits = json_array();
+    char *text = text_format("%s", credit);
+    for (char *rest = text, *next; rest && *rest; rest = next) {
+        if ((next = strstr(rest, CREDIT_SEPARATOR))) {
+            *next = '\0';
+            next += strlen(CREDIT_SEPARATOR);
+        }
+        json_array_append_new(credits, report_text(rest));
+    }
+    free(text);
+    return credits;
+}
+
+json_t *view_report(const Engine *engine)
+{
+    const Pose *pose = &engine_camera(engine)->pose;
+    json_t *windows = json_array();
+    for (int32_t i = 0; i < engine_window_count(engine); i++) {
+        const WindowReport window = engine_window(engine, i);
+        json_array_append_new(windows, describe_window(&window));
+    }
+    return json_pack("{s[ooooo] so so}", "camera", report_number(pose->place.lat_deg, 9),
+                     report_number(pose->place.lon_deg, 9), report_number(pose->altitude_m, 3),
+                     report_number(pose->heading_deg, 3), report_number(pose->pitch_deg, 3),
+                     "credits", list_credits(engine_info(engine)->credit), "windows", windows);
+}

@@ -1,0 +1,8 @@
+// What a picture shows, as JSON.
+#pragma once
+
+#include "app/report.h"
+#include "engine/engine.h"
+
+// The camera, credits and windows of the last step.
+json_t *view_report(const Engine *engine);
