@@ -50,6 +50,7 @@ static bool dispatch(char *const *arguments, Error *error)
 int main(int count, char **arguments)
 {
     console_exit_when_out_of_memory();
+    setenv("EGL_LOG_LEVEL", "fatal", 0); // Mesa reports each driver that it tries
     // Workers allocate and free planes of up to a megabyte all the time. Mapping each one afresh
     // costs more in page faults than the work done on it.
     mallopt(M_MMAP_THRESHOLD, 1100 << 10);

@@ -11,6 +11,7 @@ bool session_parse(Session *session, const Command *command, const Option *own, 
     ViewOptions *options = &session->options;
     const OptionGroup groups[] = {{"Options", own, target, NULL},
                                   view_options_group(options),
+                                  place_options_group(&options->place),
                                   stitching_options_group(&options->stitching),
                                   renderer_options_group(&options->renderer),
                                   terrain_request_group(&options->terrain, &console),

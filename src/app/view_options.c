@@ -153,8 +153,12 @@ static bool read_resolutions(const ViewOptions *options, ResolutionTable *table,
 static bool check_camera(const ViewOptions *options, Error *error)
 {
     const bool by_place = !isnan(options->camera[0]), by_xy = !isnan(options->camera_xy[0]);
-    if (by_place + by_xy + (options->flight != NULL) + options->follow > 1)
-        return FAIL_USAGE(error, "give only one of --camera, --camera-xy, --flight and --follow");
+    if (by_place + by_xy + (options->flight != NULL) + options->follow +
+            place_options_count(&options->place) >
+        1)
+        return FAIL_USAGE(
+            error,
+            "give only one of --camera, --camera-xy, --look-at, --place, --flight and --follow");
     if (!isnan(options->time_s) && !options->flight && !options->follow)
         return FAIL_USAGE(error, "--time needs --flight or --follow");
     if (options->follow ? !options->track : options->duration_s > 0)
@@ -193,7 +197,7 @@ bool view_setup_begin(const ViewOptions *options, ViewSetup *setup, Error *error
     setup->renderer.plain_c = setup->streamer.plain_c;
     if (setup->settings.force_levels)
         memcpy(setup->settings.levels, options->levels, sizeof options->levels);
-    return check_camera(options, error) &&
+    return check_camera(options, error) && place_options_check(&options->place, error) &&
            read_resolutions(options, &setup->settings.resolutions, error) &&
            focus_from_option(options->focus, &setup->settings.focus, error) &&
            levels_check(setup->settings.levels, error) &&
@@ -207,7 +211,7 @@ static void choose_sun(const TerrainInfo *info, double sun_deg[2])
 {
     const bool southern = grid_up(&info->grid, grid_centre(&info->grid)).z < 0;
     sun_deg[0] = info->imagery_coverage < 0.5 ? 295 : southern ? 300 : 135;
-    sun_deg[1] = 38;
+    sun_deg[1] = grid_wraps(&info->grid) ? 52 : 38; // which leaves most of a globe in daylight
 }
 
 static bool start_flight(const ViewOptions *options, const Source *source, ViewSetup *setup,
@@ -240,6 +244,9 @@ bool view_setup_finish(const ViewOptions *options, const Source *source, ViewSet
         return false;
     if (options->flight || options->follow)
         return start_flight(options, source, setup, error);
+    if (place_options_count(&options->place))
+        return place_options_pose(&options->place, source, setup->settings.exaggeration,
+                                  &setup->pose, error);
     if (!isnan(place[0]))
         setup->pose = (Pose){{place[0], place[1]}, place[2], place[3], place[4]};
     else if (!isnan(xy[0]))

@@ -1,6 +1,7 @@
 // The options of every command that draws, and what they come to for a given terrain.
 #pragma once
 
+#include "app/place_options.h"
 #include "app/renderer_options.h"
 #include "engine/engine.h"
 #include "overlay/route.h"
@@ -21,6 +22,7 @@ typedef struct {
     TerrainRequest terrain;
     StitchingOptions stitching;
     RendererOptions renderer;
+    PlaceOptions place;
     double camera[5], camera_xy[5], time_s, fov_deg, sun_deg[2], memory_mb, tolerance, exaggeration,
         focus[5], duration_s;
     const char *flight, *background, *track, *texture_table;

@@ -2,6 +2,7 @@
 
 #include "locate/locate.h"
 #include "overlay/window_outlines.h"
+#include "scene/rim.h"
 
 // A cliff beside the camera may be this much nearer than the ground below it.
 #define NEAR_SHARE 0.02
@@ -129,7 +130,7 @@ static Atmosphere find_atmosphere(const Engine *engine)
     const double low_m = ground->info->height_range_m[0] * ground->exaggeration;
     const Vec3 centre = grid_position(grid, grid_centre(grid), low_m);
     const double far_m = vec3_distance(engine->camera.eye, centre) +
-                         vec3_distance(centre, grid_position(grid, (GridPoint){0, 0}, low_m));
+                         vec3_distance(centre, grid_position(grid, grid_first(grid), low_m));
     const Weather weather = {.sun_deg = {engine->settings.sun_deg[0], engine->settings.sun_deg[1]},
                              .lowest_m = fmax(low_m, LOWEST_LAND_M * ground->exaggeration),
                              .exaggeration = ground->exaggeration,
@@ -151,8 +152,8 @@ DrawList *engine_compose(Engine *engine, const DrawStyle *style)
     for (size_t i = 0; i < frame->parts.count; i++) {
         const MeshPart *part = frame->parts.items[i];
         LIST_PUSH(list->meshes,
-                  (MeshDraw){frame->morph->uploaded, part->first_index, part->index_count,
-                             part->from ? part->from->texture : engine->wall,
+                  (MeshDraw){frame->morph->batches.items[part->batch].uploaded, part->first_index,
+                             part->index_count, part->from ? part->from->texture : engine->wall,
                              part->to ? part->to->texture : engine->wall, frame->morph->origin,
                              frame->ground.fade});
     }
@@ -210,6 +211,10 @@ const Plan *engine_plan(const Engine *engine)
 
 bool engine_check_complete(const Engine *engine, Error *error)
 {
+    if (engine->backend && engine->backend->fault.status != STATUS_DONE) {
+        *error = engine->backend->fault;
+        return false;
+    }
     Error first;
     const int32_t failures = block_cache_failures(streamer_cache(engine->streamer), &first);
     if (failures)

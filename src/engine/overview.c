@@ -2,6 +2,12 @@
 
 #include "stream/height_range.h"
 
+// Further than this from its middle, a terrain curves out of an oblique view.
+#define WIDEST_OBLIQUE_DEG 8.0
+// The grid of web tiles can be far finer than any of them. A flight is sized for cells of at least
+// this.
+#define FINEST_CELL_M 2.0
+
 // The highest ground within `reach` samples of a point.
 static double highest_near(const Source *source, GridPoint point, double reach)
 {
@@ -13,6 +19,21 @@ static double highest_near(const Source *source, GridPoint point, double reach)
     return range_m[1];
 }
 
+// From space, with all of it in the picture. A whole planet is seen from over Africa's longitude.
+static Pose view_from_space(const Grid *grid, Lens lens, double exaggeration, double half_angle)
+{
+    const Camera level = camera_make(grid->body, (Pose){.altitude_m = 0}, lens, 1);
+    const double half_fov = atan(0.92 * fmin(level.tan_x, level.tan_y)),
+                 angle = fmin(half_angle, PI / 2 - half_fov);
+    LatLon place = lat_lon_of(grid_up(grid, grid_centre(grid)));
+    if (grid_wraps(grid))
+        place = (LatLon){
+            grid_reaches_pole(grid, 0) && grid_reaches_pole(grid, 1) ? 22 : place.lat_deg, 15};
+    return (Pose){
+        place, grid->body.radius_m * (cos(angle) + sin(angle) / tan(half_fov) - 1) / exaggeration,
+        0, -90};
+}
+
 // From the south, near enough that the ground fills the frame's width, with a strip of sky above.
 Pose overview_pose(const Source *source, Lens lens, double exaggeration)
 {
@@ -20,15 +41,17 @@ Pose overview_pose(const Source *source, Lens lens, double exaggeration)
     const Grid *grid = &info->grid;
     const LocalAxes axes = axes_at(lat_lon_of(grid_up(grid, grid_centre(grid))));
     const Vec3 centre = body_position(grid->body, axes.up, 0);
-    const GridPoint last = grid_last(grid);
-    double half_width_m = 0, half_depth_m = 0;
+    const GridPoint first = grid_first(grid), last = grid_last(grid);
+    double half_width_m = 0, half_depth_m = 0, half_angle = grid_wraps(grid) ? PI : 0;
     for (int32_t corner = 0; corner < 4; corner++) {
-        const Vec3 offset = vec3_sub(
-            grid_position(grid, (GridPoint){corner & 1 ? last.x : 0, corner & 2 ? last.y : 0}, 0),
-            centre);
+        const GridPoint point = {corner & 1 ? last.x : first.x, corner & 2 ? last.y : first.y};
+        const Vec3 offset = vec3_sub(grid_position(grid, point, 0), centre);
+        half_angle = fmax(half_angle, acos(clamp(vec3_dot(grid_up(grid, point), axes.up), -1, 1)));
         half_width_m = fmax(half_width_m, fabs(vec3_dot(offset, axes.east)));
         half_depth_m = fmax(half_depth_m, fabs(vec3_dot(offset, axes.north)));
     }
+    if (half_angle > radians(WIDEST_OBLIQUE_DEG))
+        return view_from_space(grid, lens, exaggeration, half_angle);
     const Camera level = camera_make(grid->body, (Pose){0}, lens, 1);
     const double low_m = info->height_range_m[0] * exaggeration,
                  high_m = info->height_range_m[1] * exaggeration;
@@ -42,6 +65,8 @@ Pose overview_pose(const Source *source, Lens lens, double exaggeration)
     const Camera camera = camera_make(grid->body, pose, lens, exaggeration);
     const Vec3 towards = vec3_unit(
         vec3_sub(body_position(grid->body, axes.up, mix(low_m, high_m, 0.4)), camera.eye));
+    // South of a terrain that holds the south pole, north is away from it.
+    pose.heading_deg = vec3_dot(towards, camera.axes.north) < 0 ? 180 : 0;
     pose.pitch_deg =
         degrees(asin(vec3_dot(towards, camera.axes.up))) + 0.12 * degrees(atan(level.tan_y));
     return pose;
@@ -51,15 +76,18 @@ Flight overview_flight(const Source *source, const Pose *start)
 {
     enum { SECONDS = 20, WIDEST_SAMPLES = 700 };
     const Grid *grid = &source->info->grid;
+    Vec3 step, unused;
+    grid_steps(grid, grid_centre(grid), &step, &unused);
     // Most of a circle, no larger on a country than on a valley.
-    const double radius = fmin(0.3 * min_i32(grid->width, grid->height), WIDEST_SAMPLES);
+    const double radius = fmin(0.3 * min_i32(grid_ground(grid).width, grid_ground(grid).height),
+                               WIDEST_SAMPLES * fmax(FINEST_CELL_M / vec3_length(step), 1));
     GridPoint centre = grid_centre(grid);
     if (start) {
         centre = grid_locate(grid, up_at(start->place));
         centre.y -= radius;
     }
     Vec3 across, down;
-    grid_steps(grid, grid_centre(grid), &across, &down);
+    grid_steps(grid, grid_nearest(grid, centre), &across, &down);
     Flight flight = {0};
     for (int32_t second = 0; second <= SECONDS; second++) {
         const double angle = 1.5 * PI * second / SECONDS;

@@ -13,6 +13,27 @@ static double normal_radius_m(Body body, Vec3 up)
     return body.radius_m / sqrt(1 - eccentricity_squared(body) * up.z * up.z);
 }
 
+Vec3 up_between(Vec3 from, Vec3 to, double share)
+{
+    const Vec3 aside = vec3_along(to, from, -vec3_dot(from, to));
+    const double angle = atan2(vec3_length(aside), vec3_dot(from, to));
+    // Between opposite points any way will do.
+    const Vec3 towards =
+        vec3_length(aside) > 1e-14 ? vec3_unit(aside) : axes_at(lat_lon_of(from)).north;
+    return vec3_along(vec3_scale(from, cos(angle * share)), towards, sin(angle * share));
+}
+
+double body_distance_m(Body body, Vec3 from_up, Vec3 to_up)
+{
+    const int32_t steps = 1 + (int32_t)(200 * vec3_distance(from_up, to_up));
+    double distance_m = 0;
+    for (int32_t i = 0; i < steps; i++)
+        distance_m +=
+            vec3_distance(body_position(body, up_between(from_up, to_up, (double)i / steps), 0),
+                          body_position(body, up_between(from_up, to_up, (i + 1.0) / steps), 0));
+    return distance_m;
+}
+
 Vec3 up_at(LatLon place)
 {
     const double lat = radians(place.lat_deg), lon = radians(place.lon_deg);

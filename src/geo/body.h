@@ -31,6 +31,11 @@ Vec3 body_locate(Body body, Vec3 position, double *height_m);
 // Stretches space along the axis, which makes the body a sphere of its equator's radius.
 Vec3 body_to_sphere(Body body, Vec3 position);
 
+// Over the surface, along the great circle.
+double body_distance_m(Body body, Vec3 from_up, Vec3 to_up);
+
+// `share` of the way along the great circle.
+Vec3 up_between(Vec3 from, Vec3 to, double share);
 Vec3 up_at(LatLon place);
 LatLon lat_lon_of(Vec3 up);
 LocalAxes axes_at(LatLon place);

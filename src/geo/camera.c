@@ -25,6 +25,20 @@ Camera camera_make(Body body, Pose pose, Lens lens, double exaggeration)
     return camera;
 }
 
+Pose pose_facing(Body body, Vec3 point, double range_m, double heading_deg, double pitch_deg,
+                 double exaggeration)
+{
+    double height_m;
+    const LocalAxes there = axes_at(lat_lon_of(body_locate(body, point, &height_m)));
+    const Vec3 forward = axes_direction(&there, heading_deg, pitch_deg),
+               right = axes_direction(&there, heading_deg + 90, 0);
+    const LatLon place =
+        lat_lon_of(body_locate(body, vec3_along(point, forward, -range_m), &height_m));
+    const LocalAxes here = axes_at(place);
+    return (Pose){place, height_m / exaggeration, fmod(axes_azimuth_deg(&here, right) + 270, 360),
+                  degrees(asin(clamp(vec3_dot(forward, here.up), -1, 1)))};
+}
+
 Vec3 camera_ray(const Camera *camera, double x, double y)
 {
     const Vec3 across = vec3_along(camera->forward, camera->right,

@@ -37,6 +37,10 @@ bool pose_equal(const Pose *a, const Pose *b);
 
 // Exaggeration scales the eye's altitude with the ground, so a pose above ground stays above it.
 Camera camera_make(Body body, Pose pose, Lens lens, double exaggeration);
+// The pose of an eye that is `range_m` from a point as drawn, and sees it at this heading and
+// pitch, both as they are at the point.
+Pose pose_facing(Body body, Vec3 point, double range_m, double heading_deg, double pitch_deg,
+                 double exaggeration);
 // The unit ray through a point of the picture; (0, 0) is its top left corner.
 Vec3 camera_ray(const Camera *camera, double x, double y);
 // Its inverse: x and y in the picture, and as z the distance along the line of sight. The first two

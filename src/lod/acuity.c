@@ -6,6 +6,8 @@
 // Without anisotropic filtering, the mips take over when a texel's short side is this much under a
 // pixel, and finer texels would never be fetched.
 #define MIP_HEADROOM 1.6
+// A few probes make good use of the same texels. Only a GPU's many are worth reading more for.
+#define CHEAP_ANISOTROPY 4.0
 
 typedef struct {
     Culler *culler;
@@ -31,8 +33,9 @@ static double apparent_distance_m(const Survey *survey, const Piece *piece, Vec3
                                            r.y + r.height / 2.0, r.width / 2.0);
     // A texel seen at a slant covers fewer pixels; the square root gives the side of that area.
     const double facing = box_facing(&piece->box, eye) + 1e-6;
-    return distance_m /
-           fmin(sqrt(facing), fmax(MIP_HEADROOM, survey->culler->view->anisotropy / 2) * facing);
+    return distance_m / fmin(sqrt(facing), fmax(MIP_HEADROOM, survey->culler->view->anisotropy *
+                                                                  MIP_HEADROOM / CHEAP_ANISOTROPY) *
+                                               facing);
 }
 
 static Demand weigh(const Survey *survey, Node node)

@@ -39,7 +39,8 @@ Pose motion_predict(const Motion *motion, Body body, double lead_s, double reach
     Pose pose = motion->pose;
     const double ground_speed =
         body.radius_m * radians(hypot(rates[0], rates[1] * cos(radians(pose.place.lat_deg))));
-    const double travel_s = fmin(lead_s, reach_m / (hypot(ground_speed, rates[2]) + 1e-9));
+    // A dive is taken only half way down, or it would ask for the finest levels from orbit.
+    const double travel_s = fmin(lead_s, reach_m / (hypot(ground_speed, 2 * rates[2]) + 1e-9));
     pose.place.lat_deg = clamp(pose.place.lat_deg + rates[0] * travel_s, -90, 90);
     pose.place.lon_deg += rates[1] * travel_s;
     pose.altitude_m += rates[2] * travel_s;

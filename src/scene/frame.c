@@ -1,13 +1,15 @@
 #include "scene/frame.h"
 
-static bool part_in_view(const MeshPart *part, Vec3 origin, const Frustum *frustum)
+static bool part_in_view(const MeshPart *part, Vec3 origin, const Frustum *frustum,
+                         const Horizon *horizon)
 {
     const Vec3 low = vec3_load(part->low), high = vec3_load(part->high),
                half = vec3_scale(vec3_sub(high, low), 0.5);
     const Box box = {vec3_add(origin, vec3_add(low, half)),
                      {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}},
                      {half.x, half.y, half.z}};
-    return part->index_count > 0 && box_in_view(&box, frustum, 0);
+    return part->index_count > 0 && box_in_view(&box, frustum, 0) &&
+           !horizon_hides(horizon, box.centre, vec3_length(half), part->top_m);
 }
 
 static bool part_is_behind(const PatchSet *patches, const Plan *plan, const MeshPart *part)
@@ -25,23 +27,25 @@ void frame_show(Frame *frame, const Scene *leaving, const Scene *scene, float fa
     const PatchSet *from = leaving ? &leaving->patches : NULL, *to = &scene->patches;
     frame->ground = (Ground){to->info, from, to, fade,
                              mix((from ? from : to)->exaggeration, to->exaggeration, fade)};
-    frame->morph = scene->fading.uploaded ? &scene->fading : &scene->still;
+    frame->morph = scene->fading.parts.count ? &scene->fading : &scene->still;
     frame->windows = &scene->inputs.windows;
     frame->parts.count = frame->triangles = 0;
     const Camera camera =
         camera_make(asked->body, asked->pose, asked->lens, frame->ground.exaggeration);
     const Frustum frustum = camera_frustum(&camera, 0.01);
+    const Horizon horizon = terrain_horizon(to->info, &camera, frame->ground.exaggeration);
     const bool hiding = scene->hidden.count && scene_hides_for(scene, &camera) &&
                         (!leaving || scene_hides_for(leaving, &camera));
     double behind = 0, patches = 0;
     for (size_t i = 0; i < frame->morph->parts.count; i++) {
         const MeshPart *part = &frame->morph->parts.items[i];
-        if (!part_in_view(part, frame->morph->origin, &frustum) ||
-            (hiding && part->to && map_has(&scene->hidden, node_key(part->to->leaf.area))))
+        if (!part_in_view(part, frame->morph->origin, &frustum, &horizon) ||
+            (hiding && part->to && !part->beyond_patch &&
+             map_has(&scene->hidden, node_key(part->to->leaf.area))))
             continue;
         LIST_PUSH(frame->parts, part);
         frame->triangles += part->index_count / 3;
-        if (part->to) {
+        if (part->to && !part->beyond_patch) {
             patches++;
             behind += part_is_behind(to, plan, part) ? 1 : 0;
         }

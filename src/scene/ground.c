@@ -2,15 +2,7 @@
 
 static double height_in(const PatchSet *patches, GridPoint point)
 {
-    if (!patches)
-        return NAN;
-    const GridPoint near = grid_nearest(&patches->info->grid, point);
-    if (near.x != point.x || near.y != point.y)
-        return NAN;
-    const HeightPatch *heights = patch_set_heights(patches, 7, (int32_t)point.x, (int32_t)point.y);
-    return height_patch_is_solid(heights, point.x, point.y)
-               ? height_patch_height_m(heights, point.x, point.y)
-               : NAN;
+    return patches ? patch_set_height_m(patches, point) : NAN;
 }
 
 double ground_height_m(const Ground *ground, GridPoint point)
@@ -29,8 +21,12 @@ double ground_clearance_m(const Ground *ground, const Camera *camera)
     if (!ground->to)
         return 0;
     const Grid *grid = &ground->info->grid;
-    const GridPoint below = grid_nearest(grid, grid_locate(grid, camera->axes.up));
-    const double ground_m = fmax(ground_height_m(ground, below), ground->info->height_range_m[0]);
+    GridPoint below = grid_locate(grid, camera->axes.up);
+    double ground_m = ground_height_m(ground, below);
+    if (isnan(ground_m)) {
+        below = grid_nearest(grid, below);
+        ground_m = fmax(ground_height_m(ground, below), ground->info->height_range_m[0]);
+    }
     return vec3_distance(camera->eye, grid_position(grid, below, ground_m * ground->exaggeration));
 }
 
@@ -61,7 +57,7 @@ bool ground_pick(const Ground *ground, Vec3 from, Vec3 direction, Hit *hit)
     grid_extent_m(&info->grid, extent_m);
     const double reach_m =
         vec3_distance(from, grid_position(&info->grid, grid_centre(&info->grid), 0)) +
-        hypot(extent_m[0], extent_m[1]) +
+        fmin(hypot(extent_m[0], extent_m[1]), 2 * info->grid.body.radius_m) +
         fmax(info->height_range_m[1], -info->height_range_m[0]) * ground->exaggeration;
     bool over_ground, was_above = false;
     for (;;) {
@@ -72,7 +68,7 @@ bool ground_pick(const Ground *ground, Vec3 from, Vec3 direction, Hit *hit)
             return false;
         was_above = !over_ground || gap > 0;
         near_m = far_m;
-        far_m += fmax(0.3 * fabs(gap), 0.004 * far_m + 0.01);
+        far_m += fmax(0.3 * fabs(gap), fmin(0.004 * far_m, 0.0005 * far_m + 2000) + 0.01);
     }
     for (int32_t halving = 0; halving < 24; halving++) {
         const double middle_m = (near_m + far_m) / 2;

@@ -54,8 +54,8 @@ static CellError cell_error(const Columns *columns, int32_t left, int32_t size)
         }
         errors[diagonal] = max_f32(squares / (float)(size * size), PEAK_SHARE * PEAK_SHARE * peak);
     }
-    return errors[1] < errors[0] ? (CellError){FOLD_RISING, sqrtf(errors[1])}
-                                 : (CellError){FOLD_FALLING, sqrtf(errors[0])};
+    return errors[1] < errors[0] ? (CellError){FOLD_RISING, false, sqrtf(errors[1])}
+                                 : (CellError){FOLD_FALLING, false, sqrtf(errors[0])};
 }
 
 static void measure_cells(HeightPatch *heights, int32_t depth)
@@ -98,13 +98,18 @@ static void account_for_voids(HeightPatch *heights, double sample_m)
                 heights->solid[at(i % width + (corner & 1), i / width + (corner >> 1), stride)] >= 0
                     ? HAS_GROUND
                     : HAS_VOID;
+    heights->holed[0] = NEW(bool, width *width);
+    for (int32_t i = 0; i < width * width; i++)
+        heights->holed[0][i] = kinds[i] & HAS_VOID;
     for (int32_t depth = 1; width >> depth; depth++) {
         const int32_t cells = width >> depth;
+        heights->holed[depth] = NEW(bool, cells *cells);
         for (int32_t i = 0; i < cells * cells; i++) {
             const uint8_t *finer = kinds + at(2 * (i % cells), 2 * (i / cells), 2 * cells),
                           *below = finer + at(0, 1, 2 * cells);
             kinds[i] = finer[0] | finer[1] | below[0] | below[1];
             float *error_m = &heights->errors_m[depth][i];
+            heights->holed[depth][i] = kinds[i] & HAS_VOID;
             if (kinds[i] & HAS_VOID) {
                 *error_m = kinds[i] & HAS_GROUND ? *error_m + (float)ldexp(sample_m, depth - 2) : 0;
                 heights->folds[depth][i] = FOLD_FALLING;
@@ -130,14 +135,25 @@ void height_patch_make(HeightPatch *heights, const SceneInputs *inputs)
         return;
     layer_stitcher_init(&layer, inputs, TREE_HEIGHT, LAYER_HEIGHT_MASK);
     heights->solid = stitch(&layer.stitcher, heights->leaf.level, heights->samples);
+    int32_t voids = 0;
+    for (size_t i = 0; i < rect_area(heights->samples); i++)
+        voids |= heights->solid[i] < 0;
+    if (!voids) {
+        free(heights->solid);
+        heights->solid = NULL;
+        return;
+    }
+    const Rect own = node_samples(info, heights->leaf.area);
     Vec3 across, down;
-    grid_steps(&info->grid, grid_centre(&info->grid), &across, &down);
+    grid_steps(&info->grid, (GridPoint){own.x + own.width / 2.0, own.y + own.height / 2.0}, &across,
+               &down);
     account_for_voids(heights, ldexp(vec3_length(across), heights->leaf.level));
 }
 
 void height_patch_destroy(HeightPatch *heights)
 {
-    for (int32_t depth = 1; depth <= HEIGHT_PATCH_DEPTH; depth++) {
+    for (int32_t depth = 0; depth <= HEIGHT_PATCH_DEPTH; depth++) {
+        free(heights->holed[depth]);
         free(heights->errors_m[depth]);
         free(heights->folds[depth]);
     }
@@ -174,10 +190,13 @@ CellError height_patch_error(const HeightPatch *heights, int32_t cell_level, int
                   top = (y >> heights->leaf.level) - r.y;
     if (depth > 0) {
         const ptrdiff_t cell = at(left >> depth, top >> depth, (r.width - 1) >> depth);
-        return (CellError){(Fold)heights->folds[depth][cell], heights->errors_m[depth][cell]};
+        return (CellError){(Fold)heights->folds[depth][cell],
+                           heights->solid && heights->holed[depth][cell],
+                           heights->errors_m[depth][cell]};
     }
     // With nothing between its corners to go by, a cell folds along its more level diagonal.
     const float *upper = heights->heights_m + at(left, top, r.width), *lower = upper + r.width;
-    return (CellError){
-        fabsf(upper[1] - lower[0]) < fabsf(upper[0] - lower[1]) ? FOLD_RISING : FOLD_FALLING, 0};
+    return (CellError){fabsf(upper[1] - lower[0]) < fabsf(upper[0] - lower[1]) ? FOLD_RISING
+                                                                               : FOLD_FALLING,
+                       heights->solid && heights->holed[0][at(left, top, r.width - 1)], 0};
 }

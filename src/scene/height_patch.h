@@ -11,6 +11,7 @@ enum { HEIGHT_PATCH_DEPTH = 8 };
 
 typedef struct {
     Fold fold;     // the diagonal that fits a cell better
+    bool holed;    // some of it is void
     float error_m; // how much of the finer levels' detail its two triangles would drop
 } CellError;
 
@@ -21,10 +22,11 @@ typedef struct {
     int32_t users;
 
     float *heights_m;
-    float *solid; // at least 0 where there is ground; NULL if the pack has no voids
+    float *solid; // at least 0 where there is ground; NULL if the patch has no voids
     // For cells 2^d samples wide, d from 1, as in CellError.
     float *errors_m[HEIGHT_PATCH_DEPTH + 1];
     uint8_t *folds[HEIGHT_PATCH_DEPTH + 1];
+    bool *holed[HEIGHT_PATCH_DEPTH + 1]; // from d = 0; NULL as `solid` is
 } HeightPatch;
 
 // Names a patch, quickly. height_patch_make, on a worker, then fills it in.

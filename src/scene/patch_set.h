@@ -7,6 +7,7 @@
 typedef struct {
     const TerrainInfo *info;
     double exaggeration;
+    double pole_m[2];      // beyond the first and last rows, if the grid reaches them
     Map heights, textures; // by node_key of their areas
 } PatchSet;
 
@@ -22,3 +23,8 @@ static inline const TexturePatch *patch_set_texture(const PatchSet *set, int32_t
 {
     return leaf_covering(set->info, &set->textures, cell_level, x, y);
 }
+
+// Once the height patches are made: gives each pole the mean height of its rim.
+void patch_set_find_poles(PatchSet *set);
+// From the stitched heights, before exaggeration. NaN beyond the terrain or over a void.
+double patch_set_height_m(const PatchSet *set, GridPoint point);

@@ -21,6 +21,7 @@ static void run_task(Job *job, int32_t worker)
         texture_paint(task->patch, &scene->inputs);
     } else {
         const View *view = &scene->inputs.view;
+        patch_set_find_poles(&scene->patches);
         scene->mesh = view_mesh_make(&scene->patches, view, scene->inputs.mesh_slack);
         scene->still = morph_mesh_make(&scene->mesh, &scene->mesh, &view->now);
         if (scene->fades_from)
@@ -176,23 +177,11 @@ bool scene_hides_for(const Scene *scene, const Camera *camera)
            vec3_dot(camera->right, view->now.right) >= cos(radians(view_margin_deg(view) / 2));
 }
 
-static bool awaits_upload(const MorphMesh *morph)
-{
-    return morph->parts.count && !morph->uploaded;
-}
-
 bool scene_has_uploads(const Scene *scene)
 {
-    return scene->painted.count || (scene->meshing == MESH_MADE && (awaits_upload(&scene->still) ||
-                                                                    awaits_upload(&scene->fading)));
-}
-
-static void upload_morph(MorphMesh *morph, RenderBackend *backend)
-{
-    const MeshData data = {morph->vertices.items, morph->indices.items, morph->vertices.count,
-                           morph->indices.count};
-    morph->uploaded = backend->methods->create_mesh(backend, &data);
-    morph_mesh_drop_geometry(morph);
+    return scene->painted.count ||
+           (scene->meshing == MESH_MADE &&
+            (morph_mesh_awaits_upload(&scene->still) || morph_mesh_awaits_upload(&scene->fading)));
 }
 
 static void upload_patch(TexturePatch *patch, RenderBackend *backend)
@@ -215,7 +204,8 @@ bool scene_advance(Scene *scene, RenderBackend *backend, double deadline_s)
         if (scene->painted.count)
             upload_patch(scene->painted.items[--scene->painted.count], backend);
         else
-            upload_morph(awaits_upload(&scene->fading) ? &scene->fading : &scene->still, backend);
+            morph_mesh_upload_next(
+                morph_mesh_awaits_upload(&scene->fading) ? &scene->fading : &scene->still, backend);
     }
     const bool ready =
         scene->meshing == MESH_MADE && scene->textures_waiting == 0 && !scene_has_uploads(scene);
@@ -224,25 +214,16 @@ bool scene_advance(Scene *scene, RenderBackend *backend, double deadline_s)
     return ready;
 }
 
-static void release_morph(MorphMesh *morph, RenderBackend *backend)
-{
-    if (morph->uploaded)
-        backend->methods->destroy_mesh(backend, morph->uploaded);
-    morph_mesh_drop_geometry(morph);
-    free(morph->parts.items);
-    *morph = (MorphMesh){0};
-}
-
 void scene_retire(Scene *scene, RenderBackend *backend)
 {
-    release_morph(&scene->still, backend);
-    release_morph(&scene->fading, backend);
+    morph_mesh_free(&scene->still, backend);
+    morph_mesh_free(&scene->fading, backend);
     view_mesh_free(&scene->mesh);
 }
 
 void scene_drop_fade(Scene *scene, RenderBackend *backend)
 {
-    release_morph(&scene->fading, backend);
+    morph_mesh_free(&scene->fading, backend);
     scene->fades_from = NULL;
 }
 

@@ -5,7 +5,7 @@
 // changed is shared with the scene before. Only the render loop calls these.
 #pragma once
 
-#include "scene/morph_mesh.h"
+#include "scene/morph_maker.h"
 #include "stream/fetcher.h"
 
 typedef struct Scene Scene;

@@ -11,14 +11,19 @@ static const Block *find_block(const void *context, BlockId id)
 static bool has_tile(const void *context, int32_t level, int32_t x, int32_t y)
 {
     const LayerStitcher *self = context;
-    return map_has(&self->inputs->nodes[self->tree], node_key((Node){level - self->coarser, x, y}));
+    if (!map_has(&self->inputs->nodes[self->tree], node_key((Node){level - self->coarser, x, y})))
+        return false;
+    // A node may have a picture of one layer and not of another.
+    const int32_t up = layer_is_imagery(self->layer) ? 0 : self->coarser;
+    return self->stitcher.kind == PYRAMID_SUBBANDS ||
+           find_block(self, (BlockId){level, x >> up, y >> up});
 }
 
 void layer_stitcher_init(LayerStitcher *out, const SceneInputs *inputs, Tree tree, LayerId layer)
 {
     const TerrainInfo *info = inputs->source->info;
     const ViewSettings *settings = &inputs->view.settings;
-    const Pyramid *pyramid = &info->layers[layer].pyramid;
+
     const bool imagery = layer_is_imagery(layer);
     const int32_t coarser = imagery                ? info->shift
                             : tree == TREE_TEXTURE ? shading_coarseness(info)
@@ -34,7 +39,10 @@ void layer_stitcher_init(LayerStitcher *out, const SceneInputs *inputs, Tree tre
         out->pattern.y = corner.y;
         out->pattern.tile = ldexp(out->pattern.tile, info->shift);
     }
-    const Weighting weighting = {settings->stitching, pyramid_level(pyramid, 0), &out->tiles,
-                                 settings->force_levels ? &out->pattern : NULL};
-    out->stitcher = (Stitcher){inputs->kernels, *pyramid, weighting, find_block, out};
+    out->stitcher = layer_stitcher(info, layer, inputs->kernels);
+    out->stitcher.block = find_block;
+    out->stitcher.context = out;
+    out->stitcher.weighting.stitching = settings->stitching;
+    out->stitcher.weighting.tree = &out->tiles;
+    out->stitcher.weighting.pattern = settings->force_levels ? &out->pattern : NULL;
 }

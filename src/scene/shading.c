@@ -5,6 +5,12 @@
 
 // The rest comes from the sky, which keeps the shape of slopes that the sun does not reach.
 #define SUN_SHARE 0.78f
+// Between samples further apart than this, slopes are so gentle that a planet would look smooth.
+// They are steepened by this power of the spacing.
+#define STEEPEN_FROM_M 1000.0
+#define STEEPENING 0.7
+// Towards a pole a row's samples crowd together, and their differences are mostly noise.
+#define NARROWEST_CELL 0.25
 
 float shading_level_light(const ViewSettings *settings)
 {
@@ -16,19 +22,23 @@ typedef struct {
     float east[2], north[2];
 } Slopes;
 
-static Slopes find_slopes(const SceneInputs *inputs, int32_t level, Rect samples)
+static Slopes find_slopes(const SceneInputs *inputs, int32_t level, double x, double y)
 {
     const TerrainInfo *info = inputs->source->info;
     const GridPoint middle =
-        grid_nearest(&info->grid, (GridPoint){ldexp(samples.x + samples.width / 2.0, level),
-                                              ldexp(samples.y + samples.height / 2.0, level)});
+        grid_nearest(&info->grid, (GridPoint){ldexp(x, level), ldexp(y, level)});
     const LocalAxes axes = axes_at(lat_lon_of(grid_up(&info->grid, middle)));
     Vec3 across, down;
     grid_steps(&info->grid, middle, &across, &down);
+    if (info->grid.kind != GRID_LATTICE && vec3_length(across) < NARROWEST_CELL * vec3_length(down))
+        across = vec3_scale(axes.east, copysign(NARROWEST_CELL * vec3_length(down),
+                                                info->grid.graticule.lon_step_deg));
+    const double gain = pow(fmax(ldexp(vec3_length(down), level) / STEEPEN_FROM_M, 1), STEEPENING);
     const double a = vec3_dot(across, axes.east), b = vec3_dot(across, axes.north),
                  c = vec3_dot(down, axes.east), d = vec3_dot(down, axes.north);
     const double scale =
-        ldexp(info->height_scale * inputs->view.settings.exaggeration, -level) / (a * d - b * c);
+        ldexp(gain * info->height_scale * inputs->view.settings.exaggeration, -level) /
+        (a * d - b * c);
     return (Slopes){{(float)(d * scale), (float)(-b * scale)},
                     {(float)(-c * scale), (float)(a * scale)}};
 }
@@ -36,9 +46,13 @@ static Slopes find_slopes(const SceneInputs *inputs, int32_t level, Rect samples
 // `samples` lies within the level.
 static float *light_level(const LayerStitcher *heights, int32_t level, Rect samples)
 {
-    const Rect around = rect_grown(samples, 1),
-               all = pyramid_level(&heights->stitcher.pyramid, level);
-    const Slopes slopes = find_slopes(heights->inputs, level, samples);
+    const Rect around = rect_grown(samples, 1), all = stitcher_extent(&heights->stitcher, level);
+    const bool by_row = heights->inputs->source->info->grid.kind != GRID_LATTICE,
+               wraps = heights->stitcher.weighting.wraps;
+    const int32_t first_x = wraps ? INT32_MIN : all.x,
+                  last_x = wraps ? INT32_MIN : rect_last_x(all);
+    Slopes slopes = find_slopes(heights->inputs, level, samples.x + samples.width / 2.0,
+                                samples.y + samples.height / 2.0);
     const double *sun_deg = heights->inputs->view.settings.sun_deg;
     float sun[3];
     vec3_store(
@@ -53,11 +67,14 @@ static float *light_level(const LayerStitcher *heights, int32_t level, Rect samp
         const float *row = stored + at(1, y + 1, around.width), *above = row - around.width,
                     *below = row + around.width;
         // At the raster's edge a difference spans one sample, not two.
-        const float per_row = samples.y + y == 0 || samples.y + y == all.height - 1 ? 1 : 0.5f;
+        const float per_row =
+            samples.y + y == all.y || samples.y + y == rect_last_y(all) ? 1 : 0.5f;
+        if (by_row)
+            slopes = find_slopes(heights->inputs, level, all.x, samples.y + y);
         float *out = light + at(0, y, samples.width);
         for (int32_t x = 0; x < samples.width; x++) {
             const float per_column =
-                ((samples.x + x == 0) | (samples.x + x == all.width - 1)) ? 1 : 0.5f;
+                ((samples.x + x == first_x) | (samples.x + x == last_x)) ? 1 : 0.5f;
             const float across = (row[x + 1] - row[x - 1]) * per_column,
                         down = (below[x] - above[x]) * per_row;
             const float east = slopes.east[0] * across + slopes.east[1] * down,
@@ -71,6 +88,13 @@ static float *light_level(const LayerStitcher *heights, int32_t level, Rect samp
     return light;
 }
 
+Rect shading_clamp(const Stitcher *stitcher, int32_t level, Rect samples)
+{
+    const Rect inside = rect_clamped(samples, stitcher_extent(stitcher, level));
+    return stitcher->weighting.wraps ? (Rect){samples.x, inside.y, samples.width, inside.height}
+                                     : inside;
+}
+
 Rect shading_support(Rect samples)
 {
     return rect_grown(samples, 2);
@@ -81,16 +105,15 @@ float *shading_light(const LayerStitcher *heights, int32_t level, Rect samples)
     const Stitcher *stitcher = &heights->stitcher;
     if (level == stitcher->pyramid.levels)
         return light_level(heights, level, samples);
-    const Rect halves = rect_spanning(samples.x / 2, samples.y / 2, rect_last_x(samples) / 2,
-                                      rect_last_y(samples) / 2);
+    const Rect halves = rect_spanning(samples.x >> 1, samples.y >> 1, rect_last_x(samples) >> 1,
+                                      rect_last_y(samples) >> 1);
     float *weights = NEW(float, rect_area(halves));
     const WeightSpread spread = weights_fill(&stitcher->weighting, level, halves, weights);
     float *light = spread == WEIGHTS_ZERO ? NEW_ZEROED(float, rect_area(samples))
                                           : light_level(heights, level, samples);
     if (spread != WEIGHTS_ONE) {
-        const Rect coarse_samples =
-            rect_overlap((Rect){halves.x, halves.y, halves.width + 1, halves.height + 1},
-                         pyramid_level(&stitcher->pyramid, level + 1));
+        const Rect coarse_samples = shading_clamp(
+            stitcher, level + 1, (Rect){halves.x, halves.y, halves.width + 1, halves.height + 1});
         float *coarse = shading_light(heights, level + 1, coarse_samples),
               *smooth = NEW(float, rect_area(samples));
         plane_resample(coarse, coarse_samples, samples.x / 2.0, samples.y / 2.0, 0.5, smooth,

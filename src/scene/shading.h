@@ -9,6 +9,8 @@
 // taken from the tapered heights alone would show the coarser level's facets, and disagree with the
 // neighbour that is drawn from that level.
 float *shading_light(const LayerStitcher *heights, int32_t level, Rect samples);
+// The samples of a level nearest these that light can be found for.
+Rect shading_clamp(const Stitcher *stitcher, int32_t level, Rect samples);
 // The samples of that level which it depends on.
 Rect shading_support(Rect samples);
 // The light on level ground.

@@ -10,11 +10,26 @@ typedef struct {
     double span; // of the stored heights
 } Beam;
 
+// One beam serves all the ground, so that shadows agree between patches. Where the grid's scale
+// changes with latitude, it is the beam for the camera's, in steps that a flight seldom crosses.
+static GridPoint reference_point(const SceneInputs *inputs)
+{
+    const double step_deg = 1, highest_deg = 85;
+    const Grid *grid = &inputs->source->info->grid;
+    const GridPoint centre = grid_centre(grid);
+    const double lat_deg = clamp(step_deg * round(inputs->view.now.pose.place.lat_deg / step_deg),
+                                 -highest_deg, highest_deg);
+    return grid->kind == GRID_LATTICE
+               ? centre
+               : grid_nearest(
+                     grid, (GridPoint){centre.x, grid_locate(grid, up_at((LatLon){lat_deg, 0})).y});
+}
+
 static Beam find_beam(const SceneInputs *inputs)
 {
     const TerrainInfo *info = inputs->source->info;
     const ViewSettings *settings = &inputs->view.settings;
-    const GridPoint centre = grid_centre(&info->grid);
+    const GridPoint centre = reference_point(inputs);
     const LocalAxes axes = axes_at(lat_lon_of(grid_up(&info->grid, centre)));
     const Vec3 towards = axes_direction(&axes, settings->sun_deg[0], 0);
     Vec3 across, down;
@@ -59,11 +74,17 @@ static float *shadow_tops(const LayerStitcher *heights, const Beam *beam, int32_
 {
     const Pyramid *pyramid = &heights->stitcher.pyramid;
     const Rect around = looked_at(beam, samples, last_step(pyramid, level)),
-               all = pyramid_level(pyramid, level);
+               extent = stitcher_extent(&heights->stitcher, level);
+    const Rect all = heights->stitcher.weighting.wraps
+                         ? (Rect){around.x, extent.y, around.width, extent.height}
+                         : extent;
     const size_t area = rect_area(samples);
     float *tops = NEW(float, area), *shifted = NEW(float, area),
           *stored = stitch(&heights->stitcher, level, around);
-    const float nothing = -(float)(1 << 21);                   // under any stored height
+    const float nothing =
+        -(float)(1 << (heights->inputs->source->info->layers[LAYER_HEIGHT].bits > 20
+                           ? 24
+                           : 21));                             // under any stored height
     for (int32_t i = 0; i < around.width * around.height; i++) // there is no ground past the edge
         if (rect_is_empty(rect_overlap(
                 all, (Rect){around.x + i % around.width, around.y + i / around.width, 1, 1})))
@@ -104,6 +125,7 @@ float *shadow_sunshine(const LayerStitcher *heights, int32_t level, Rect samples
 uint64_t shadow_hash(const LayerStitcher *heights, int32_t level, Rect samples, uint64_t hash)
 {
     const Beam beam = find_beam(heights->inputs);
+    hash = hash_add_bytes(hash, &beam, sizeof beam);
     for (; level < heights->stitcher.pyramid.levels;
          level++, samples = rect_grown(halved(samples), 1))
         hash = stitch_hash(&heights->stitcher, level, looked_at(&beam, samples, STEPS), hash);

@@ -124,7 +124,7 @@ static bool replan(Streamer *streamer, const Camera *camera, const ViewSettings 
     if (!streamer->options.settled_only)
         motion_track(&streamer->motion, &camera->pose, now_s);
     const bool moving = streamer->motion.moving;
-    const uint64_t hash = hash_view(camera, settings, moving);
+    const uint64_t hash = hash_add_real(hash_view(camera, settings, moving), streamer->anisotropy);
     if (hash == streamer->view_hash && !index_has_changed(streamer) &&
         !viewshed_cache_knows_more(streamer->viewsheds))
         return true;
@@ -266,6 +266,8 @@ const Frame *streamer_update(Streamer *streamer, const Camera *camera, const Vie
 {
     double start_s = clock_now_s();
     mailbox_collect(streamer->workers.finished);
+    if (backend)
+        streamer->anisotropy = backend->anisotropy;
     const bool planned = replan(streamer, camera, settings, now_s);
     streamer->loaded = fetcher_load(streamer->fetcher, &streamer->page_wishes, &streamer->plan) &&
                        !streamer->occlusion->stale;

@@ -13,10 +13,11 @@ Shade texture_patch_shade(const TexturePatch *patch, const TerrainInfo *info)
     shade.step = ldexp(1 / patch->per_sample, -shade.level);
     shade.left = (t.x - patch->offset) * shade.step;
     shade.top = (t.y - patch->offset) * shade.step;
-    shade.samples = rect_clamped(rect_spanning(floor_i32(shade.left), floor_i32(shade.top),
-                                               ceil_i32(shade.left + (t.width - 1) * shade.step),
-                                               ceil_i32(shade.top + (t.height - 1) * shade.step)),
-                                 pyramid_level(&info->layers[LAYER_HEIGHT].pyramid, shade.level));
+    const Rect wanted = rect_spanning(floor_i32(shade.left), floor_i32(shade.top),
+                                      ceil_i32(shade.left + (t.width - 1) * shade.step),
+                                      ceil_i32(shade.top + (t.height - 1) * shade.step));
+    const Stitcher stitcher = layer_stitcher(info, LAYER_HEIGHT, NULL);
+    shade.samples = shading_clamp(&stitcher, shade.level, wanted);
     return shade;
 }
 
@@ -67,11 +68,15 @@ TexturePatch *texture_patch_create(const SceneInputs *inputs, Leaf leaf)
     TexturePatch *patch = NEW(TexturePatch, 1);
     *patch = (TexturePatch){.leaf = leaf,
                             .per_sample = ldexp(1, -leaf.level),
-                            .offset = ldexp(imagery_offset(info), -leaf.level - info->shift),
+                            .offset = imagery_offset_at(info, leaf.level + info->shift),
                             .blocky = inputs->view.settings.stitching.method == METHOD_REPLICATE,
                             .users = 1};
     const Rect ground = node_samples(info, leaf.area);
-    const double ends[2][2] = {{ground.x, rect_last_x(ground)}, {ground.y, rect_last_y(ground)}},
+    // The last patch of a turn also covers the join with the first.
+    const int32_t right = grid_wraps(&info->grid) && rect_last_x(ground) == info->grid.width - 1
+                              ? info->grid.width
+                              : rect_last_x(ground);
+    const double ends[2][2] = {{ground.x, right}, {ground.y, rect_last_y(ground)}},
                  half = (LATTICE - 1) / 2.0;
     int32_t first[2], last[2];
     for (int32_t axis = 0; axis < 2; axis++) {

@@ -42,7 +42,14 @@ static void add_cell(Builder *builder, const Cell *cell)
     ViewMesh *mesh = builder->mesh;
     MeshPoint triangles[MOST_CELL_TRIANGLES][3];
     const int32_t count = cell_triangles(cell, (Fold)cell->fold, mesh->tree.last, triangles);
+    const Rect ground = mesh->patches->info->grid.ground;
     for (int32_t t = 0; t < count; t++) {
+        // As the quadtree cuts cells off at the ground's far edges, they are cut at its near ones.
+        for (int32_t i = 0; i < 3; i++)
+            triangles[t][i] = (MeshPoint){max_i32(triangles[t][i].x, ground.x),
+                                          max_i32(triangles[t][i].y, ground.y)};
+        if (mesh_double_area(triangles[t][0], triangles[t][1], triangles[t][2]) <= 0)
+            continue;
         GroundTriangle triangle;
         for (int32_t i = 0; i < 3; i++)
             triangle.points[i] = point_index(builder, triangles[t][i]);

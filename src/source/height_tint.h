@@ -3,6 +3,7 @@
 
 #include "source/terrain_info.h"
 
-// Mixes the height tint, green valleys to white summits, into three planes of colour by `shares`.
+// Mixes the height tint, on the earth blue seas, green valleys and white summits, into three planes
+// of colour by `shares`.
 void height_tint(const TerrainInfo *info, const float *heights_m, const float *shares, size_t count,
                  float *rgb);

@@ -4,24 +4,32 @@
 
 #include "base/jobs.h"
 #include "base/map.h"
+#include "base/plane.h"
+#include "wavelet/pictures.h"
 
 // Rows are stitched a band at a time, so that the stitcher's scratch memory stays small.
 enum { BAND_ROWS = 128 };
+// Under the default stitching, a missing picture changes its neighbours this far in.
+enum { TAPER_SAMPLES = 56 };
 
 typedef struct {
     BlockId id;
     BlockFacts facts;
-    Block *block;
+    const Block *block;
+    Block *own; // the same, unless the source keeps it
+    bool loaded;
 } Wanted;
 
 typedef struct {
     const Source *source;
     LayerId layer;
     Stitcher stitcher;
-    int32_t level;
+    TileTree pictures; // those that there are
+    int32_t level, threads;
     Rect samples;
     LIST(Wanted) wanted;
-    Map blocks;
+    size_t loaded; // how many of them
+    Map places;    // in `wanted`, plus 1
     atomic_bool failed;
     Error *error;
     float *out;
@@ -37,60 +45,144 @@ static bool has_weight(const Region *region, BlockId id)
     return any;
 }
 
-static bool list_page(Region *region, BlockId first, Rect blocks)
+static void want(Region *region, BlockId id, const BlockFacts *facts)
 {
-    const Rect part = rect_overlap(blocks, index_page_blocks(&region->stitcher.pyramid, first));
-    IndexPage page;
-    if (!region->source->methods->read_page(region->source, region->layer, first, &page,
-                                            region->error))
-        return false;
-    for (int32_t i = 0; i < part.width * part.height; i++) {
-        const BlockId id = {first.level, part.x + i % part.width, part.y + i / part.width};
-        if (has_weight(region, id))
-            LIST_PUSH(region->wanted, (Wanted){.id = id, .facts = page.facts[index_slot(id)]});
+    MapValue *place = map_put(&region->places, block_key(region->layer, id));
+    if (place->number == 0) {
+        LIST_PUSH(region->wanted, (Wanted){.id = id, .facts = *facts});
+        place->number = region->wanted.count;
     }
-    return true;
 }
 
-static bool list_blocks(Region *region)
+typedef struct {
+    const Region *region;
+    const Wanted *wanted;
+} Loading;
+
+static bool make_block(void *context, Made *out, Error *error)
 {
-    const Pyramid *pyramid = &region->stitcher.pyramid;
-    Rect samples = region->samples;
-    for (int32_t level = region->level; level < pyramid->levels; level++) {
-        samples = rect_clamped(stitch_support(rect_clamped(samples, pyramid_level(pyramid, level))),
-                               pyramid_level(pyramid, level + 1));
-        const Rect blocks =
-            rect_spanning(samples.x / BAND_SIZE, samples.y / BAND_SIZE,
-                          rect_last_x(samples) / BAND_SIZE, rect_last_y(samples) / BAND_SIZE);
-        const BlockId first = index_page_of((BlockId){level, blocks.x, blocks.y});
-        for (int32_t y = first.y; y <= rect_last_y(blocks); y += PAGE_SIDE)
-            for (int32_t x = first.x; x <= rect_last_x(blocks); x += PAGE_SIDE)
-                if (!list_page(region, (BlockId){level, x, y}, blocks))
-                    return false;
-    }
-    return true;
+    const Region *region = ((const Loading *)context)->region;
+    const Wanted *wanted = ((const Loading *)context)->wanted;
+    Block *block;
+    const bool ok =
+        source_read_block(region->source, region->stitcher.kernels,
+                          (BlockName){region->layer, wanted->id}, &wanted->facts, &block, error);
+    *out = (Made){block, block ? block->bytes : 0};
+    return ok;
 }
 
 static void load_block(void *context, int32_t index, int32_t worker)
 {
     (void)worker;
     Region *region = context;
-    Wanted *wanted = &region->wanted.items[index];
+    Wanted *wanted = &region->wanted.items[region->loaded + (size_t)index];
+    if (region->failed)
+        return;
+    Loading loading = {region, wanted};
+    Made made = {0};
+    const void *kept = NULL;
     Error error;
-    if (!region->failed &&
-        !source_read_block(region->source, region->stitcher.kernels,
-                           (BlockName){region->layer, wanted->id}, &wanted->facts, &wanted->block,
-                           &error) &&
-        !atomic_exchange(&region->failed, true))
+    wanted->loaded = region->source->recent ? shared_cache_get(region->source->recent,
+                                                               block_key(region->layer, wanted->id),
+                                                               make_block, &loading, &kept, &error)
+                                            : make_block(&loading, &made, &error);
+    wanted->own = made.item;
+    wanted->block = region->source->recent ? kept : made.item;
+    if (!wanted->loaded && !atomic_exchange(&region->failed, true))
         *region->error = error;
+}
+
+static void load_wanted(Region *region)
+{
+    const int32_t threads =
+        region->threads > 0 ? max_i32(region->threads, region->source->useful_readers) : 1;
+    parallel_for(threads, (int32_t)(region->wanted.count - region->loaded), load_block, region);
+    region->loaded = region->wanted.count;
+}
+
+static void release_wanted(Region *region)
+{
+    for (size_t i = 0; i < region->wanted.count; i++) {
+        Wanted *wanted = &region->wanted.items[i];
+        free(wanted->own);
+        if (region->source->recent && wanted->loaded)
+            shared_cache_let_go(region->source->recent, block_key(region->layer, wanted->id));
+    }
+    free(region->wanted.items);
+    map_free(&region->places);
 }
 
 static const Block *find_block(const void *context, BlockId id)
 {
     const Region *region = context;
-    return id.level == region->stitcher.pyramid.levels
-               ? region->source->roots[region->layer]
-               : map_pointer(&region->blocks, block_key(region->layer, id));
+    if (id.level == region->stitcher.pyramid.levels)
+        return region->source->roots[region->layer];
+    const uint64_t place = map_number(&region->places, block_key(region->layer, id));
+    return place ? region->wanted.items[place - 1].block : NULL;
+}
+
+// One that was not asked for is too far off to matter.
+static bool has_picture(const void *context, int32_t level, int32_t x, int32_t y)
+{
+    const Region *region = context;
+    const BlockId id = {level, x, y};
+    return find_block(region, id) || !map_has(&region->places, block_key(region->layer, id));
+}
+
+static Rect blocks_under(Rect samples, int32_t size)
+{
+    return rect_spanning(samples.x / size, samples.y / size, rect_last_x(samples) / size,
+                         rect_last_y(samples) / size);
+}
+
+static void list_page(Region *region, BlockId first, Rect blocks)
+{
+    const Rect part = rect_overlap(blocks, index_page_blocks(&region->stitcher.pyramid, first));
+    IndexPage page;
+    region->failed =
+        region->failed || !region->source->methods->read_page(region->source, region->layer, first,
+                                                              &page, region->error);
+    for (int32_t i = 0; !region->failed && i < part.width * part.height; i++) {
+        const BlockId id = {first.level, part.x + i % part.width, part.y + i / part.width};
+        if (has_weight(region, id))
+            want(region, id, &page.facts[index_slot(id)]);
+    }
+}
+
+static void list_subbands(Region *region, Rect samples)
+{
+    const Pyramid *pyramid = &region->stitcher.pyramid;
+    for (int32_t level = region->level; level < pyramid->levels; level++) {
+        samples = rect_clamped(stitch_support(samples), pyramid_level(pyramid, level + 1));
+        const Rect blocks = blocks_under(samples, BAND_SIZE);
+        const BlockId first = index_page_of((BlockId){level, blocks.x, blocks.y});
+        for (int32_t y = first.y; level >= 0 && y <= rect_last_y(blocks); y += PAGE_SIDE)
+            for (int32_t x = first.x; x <= rect_last_x(blocks); x += PAGE_SIDE)
+                list_page(region, (BlockId){level, x, y}, blocks);
+    }
+}
+
+// Loads a level's pictures, with those near enough to taper them, and a coarser level's only if
+// some weight is below 1.
+static void load_pictures(Region *region, int32_t level, Rect samples)
+{
+    const Stitcher *stitcher = &region->stitcher;
+    if (level == stitcher->pyramid.levels || region->failed)
+        return;
+    Rect runs[2];
+    for (int32_t i = level >= 0
+                         ? stitch_sources(stitcher, level, rect_grown(samples, TAPER_SAMPLES), runs)
+                         : 0;
+         i-- > 0;) {
+        const Rect blocks = blocks_under(runs[i], BLOCK_SIZE);
+        for (int32_t y = blocks.y; y <= rect_last_y(blocks); y++)
+            for (int32_t x = blocks.x; x <= rect_last_x(blocks); x++)
+                want(region, (BlockId){level, x, y}, &(BlockFacts){.size = 1});
+    }
+    load_wanted(region);
+    for (int32_t i = stitch_sources(stitcher, level, samples, runs); i-- > 0;)
+        if (level < 0 || weights_hash(&stitcher->weighting, level, stitch_support(runs[i]), 0) != 0)
+            load_pictures(region, level + 1, stitch_support(runs[i]));
 }
 
 static void stitch_band(void *context, int32_t index, int32_t worker)
@@ -117,26 +209,30 @@ float *region_read(const Source *source, LayerId layer, int32_t level, Rect samp
 {
     Region region = {
         .source = source, .layer = layer, .level = level, .samples = samples, .error = error};
-    region.stitcher = (Stitcher){options->kernels, source->info->layers[layer].pyramid,
-                                 options->weighting ? *options->weighting
-                                                    : (Weighting){.stitching = DEFAULT_STITCHING},
-                                 find_block, &region};
-    region.failed = !list_blocks(&region);
-    parallel_for(max_i32(options->threads, source->useful_readers), (int32_t)region.wanted.count,
-                 load_block, &region);
+    region.threads = options->threads;
+    Stitcher *stitcher = &region.stitcher;
+    *stitcher = layer_stitcher(source->info, layer, options->kernels);
+    stitcher->block = find_block;
+    stitcher->context = &region;
+    if (options->weighting)
+        stitcher->weighting = *options->weighting;
+    if (stitcher->kind == PYRAMID_PICTURES) {
+        region.pictures = (TileTree){BLOCK_SIZE, 0, has_picture, &region};
+        stitcher->weighting.tree = &region.pictures;
+        load_pictures(&region, level, pictures_support(stitcher, level, samples));
+    } else {
+        Rect runs[2];
+        for (int32_t i = stitch_sources(stitcher, level, samples, runs); i-- > 0;)
+            list_subbands(&region, runs[i]);
+        load_wanted(&region);
+    }
     if (region.failed) {
         error_prefix(error, "%s", source->name);
     } else {
-        for (size_t i = 0; i < region.wanted.count; i++)
-            map_put(&region.blocks, block_key(layer, region.wanted.items[i].id))->pointer =
-                region.wanted.items[i].block;
-        region.out = NEW(float, rect_area(samples) * (size_t)region.stitcher.pyramid.components);
+        region.out = NEW(float, rect_area(samples) * (size_t)stitcher->pyramid.components);
         parallel_for(options->threads, divide_up(samples.height, BAND_ROWS), stitch_band, &region);
     }
-    for (size_t i = 0; i < region.wanted.count; i++)
-        free(region.wanted.items[i].block);
-    free(region.wanted.items);
-    map_free(&region.blocks);
+    release_wanted(&region);
     return region.out;
 }
 
@@ -155,4 +251,32 @@ float *region_read_masked(const Source *source, LayerId layer, int32_t level, Re
         planes[i] = mask[i] < 0 ? NAN : planes[i];
     free(mask);
     return planes;
+}
+
+int32_t region_level_for(const TerrainInfo *info, GridPoint point, double spacing_m)
+{
+    Vec3 across, down;
+    grid_steps(&info->grid, grid_nearest(&info->grid, point), &across, &down);
+    return floor_i32(clamp(log2(spacing_m / fmax(vec3_length(across), vec3_length(down))), 0,
+                           info->layers[LAYER_HEIGHT].pyramid.levels));
+}
+
+bool region_height_m(const Source *source, GridPoint point, int32_t level, double *height_m,
+                     Error *error)
+{
+    const Grid *grid = &source->info->grid;
+    const GridPoint near = grid_nearest(grid, point);
+    *height_m = NAN;
+    if ((fabs(near.x - point.x) > 0.5 && !grid_wraps(grid)) ||
+        (fabs(near.y - point.y) > 0.5 && !grid_reaches_pole(grid, point.y > near.y ? 1 : 0)))
+        return true;
+    const double x = ldexp(near.x, -level), y = ldexp(near.y, -level);
+    const Rect around = {floor_i32(x), floor_i32(y), 2, 2};
+    float *heights_m = region_read_masked(source, LAYER_HEIGHT, level, around,
+                                          &(RegionOptions){kernels_select(true), 1, NULL}, error);
+    if (heights_m)
+        *height_m = plane_sample(heights_m, around, x, y);
+    const bool ok = heights_m != NULL;
+    free(heights_m);
+    return ok;
 }

@@ -6,7 +6,7 @@
 
 typedef struct {
     const Kernels *kernels;
-    int32_t threads;
+    int32_t threads;            // 0 for a caller that is itself one of many readers
     const Weighting *weighting; // NULL for all the detail
 } RegionOptions;
 
@@ -19,3 +19,9 @@ float *region_read(const Source *source, LayerId layer, int32_t level, Rect samp
 // Heights or imagery, with NaN in the first plane where there is no data.
 float *region_read_masked(const Source *source, LayerId layer, int32_t level, Rect samples,
                           const RegionOptions *options, Error *error);
+
+// The level of the heights whose samples are at most this far apart at a point; or else the finest.
+int32_t region_level_for(const TerrainInfo *info, GridPoint point, double spacing_m);
+// Interpolated in that level. NaN over a void or beyond the ground.
+bool region_height_m(const Source *source, GridPoint point, int32_t level, double *height_m,
+                     Error *error);

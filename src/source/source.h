@@ -4,7 +4,10 @@
 // computes.
 #pragma once
 
+#include <stdatomic.h>
+
 #include "base/bytes.h"
+#include "base/shared_cache.h"
 #include "source/facts.h"
 
 typedef struct Source Source;
@@ -13,7 +16,11 @@ typedef struct Source Source;
 typedef struct {
     BlockName name;
     BlockFacts facts;
-    Bytes coded; // once it is read; the caller frees it
+    const atomic_bool *cancelled; // or NULL; once it is set, the read may fail early
+    // Once it is read, one of these. The caller frees the first two.
+    Bytes coded;
+    Block *block; // from a source that has had to decode it already
+    bool absent;  // a picture pyramid has no such block, nor any under it
 } BlockRead;
 
 typedef struct {
@@ -27,7 +34,7 @@ typedef struct {
                       Error *error);
     // Several blocks are of one layer and lie end to end, by their facts.
     bool (*read_blocks)(const Source *source, BlockRead *const *reads, size_t count, Error *error);
-    // NULL on failure; free() the block.
+    // Of `coded` bytes. NULL on failure; free() the block.
     Block *(*decode)(const Source *source, const Kernels *kernels, const BlockRead *read,
                      Error *error);
     // While it is set, reads that are waiting fail soon.
@@ -44,9 +51,10 @@ struct Source {
     Block *roots[LAYER_COUNT]; // NULL stands for zeros
     bool is_remote;
     int32_t useful_readers; // how many reads are worth running at once
+    SharedCache *recent;    // or NULL: blocks that region_read keeps for next time
 };
 
-// Reads and decodes. `*block` is NULL for a block of zeros.
+// Reads and decodes. `*block` is NULL for a block of zeros, or an absent one.
 bool source_read_block(const Source *source, const Kernels *kernels, BlockName name,
                        const BlockFacts *facts, Block **block, Error *error);
 // NULL is allowed.

@@ -29,6 +29,36 @@ GridPoint imagery_point(const TerrainInfo *info, GridPoint height_point)
                        ldexp(height_point.y, info->shift) + offset};
 }
 
+double imagery_offset_at(const TerrainInfo *info, int32_t level)
+{
+    return info->layers[LAYER_IMAGERY].kind == PYRAMID_PICTURES
+               ? ldexp(0.5, info->shift - level) - 0.5
+               : ldexp(imagery_offset(info), -level);
+}
+
+Rect layer_bounds(const TerrainInfo *info, LayerId layer)
+{
+    const Rect all = pyramid_level(&info->layers[layer].pyramid, 0), ground = info->grid.ground;
+    const int32_t scale = layer_is_imagery(layer) ? 1 << max_i32(info->shift, 0) : 1;
+    return rect_is_empty(ground)
+               ? all
+               : rect_overlap(all, (Rect){ground.x * scale, ground.y * scale, ground.width * scale,
+                                          ground.height * scale});
+}
+
+Stitcher layer_stitcher(const TerrainInfo *info, LayerId layer, const Kernels *kernels)
+{
+    return (Stitcher){.kernels = kernels,
+                      .pyramid = info->layers[layer].pyramid,
+                      .weighting = {.stitching = DEFAULT_STITCHING,
+                                    .bounds = layer_bounds(info, layer),
+                                    .wraps = grid_wraps(&info->grid)},
+                      .kind = info->layers[layer].kind,
+                      .alignment = layer == LAYER_HEIGHT        ? ALIGN_CUBIC
+                                   : layer == LAYER_HEIGHT_MASK ? ALIGN_SPREAD
+                                                                : ALIGN_OWN};
+}
+
 void heights_to_metres(const TerrainInfo *info, float *heights, size_t count)
 {
     const double scale = info->height_scale, offset = info->height_offset;

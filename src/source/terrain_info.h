@@ -2,7 +2,7 @@
 #pragma once
 
 #include "geo/grid.h"
-#include "wavelet/pyramid.h"
+#include "wavelet/stitcher.h"
 
 enum { QUALITY_LOSSLESS = 0 };
 
@@ -21,6 +21,7 @@ typedef enum {
 typedef struct {
     bool present;
     Pyramid pyramid;
+    PyramidKind kind;
     int32_t bits;   // of a sample
     uint64_t bytes; // as stored
 } Layer;
@@ -50,7 +51,13 @@ bool layer_is_imagery(LayerId layer); // or its mask
 
 // The rasters share a corner, so height sample 0 lies on this imagery sample.
 double imagery_offset(const TerrainInfo *info);
+// The same for a level of the imagery, or of what stands in for it.
+double imagery_offset_at(const TerrainInfo *info, int32_t level);
 GridPoint imagery_point(const TerrainInfo *info, GridPoint height_point);
+// The level-0 samples of a layer that have ground.
+Rect layer_bounds(const TerrainInfo *info, LayerId layer);
+// With no weighting but its bounds, and nowhere to find blocks.
+Stitcher layer_stitcher(const TerrainInfo *info, LayerId layer, const Kernels *kernels);
 // Turns stitched stored heights into metres, in place.
 void heights_to_metres(const TerrainInfo *info, float *heights, size_t count);
 

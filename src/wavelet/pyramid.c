@@ -4,7 +4,7 @@
 
 static int32_t level_size(int32_t size, int32_t level)
 {
-    return level >= 0 ? divide_up(size, 1 << level) : size << -level;
+    return level >= 0 ? ((size - 1) >> level) + 1 : size << -level;
 }
 
 Rect pyramid_level(const Pyramid *pyramid, int32_t level)
@@ -46,6 +46,15 @@ static int32_t coefficient_size(IntPlane band)
     return !any ? 0 : spread <= INT8_MAX ? 1 : spread <= INT16_MAX ? 2 : 4;
 }
 
+static bool is_even(IntPlane band)
+{
+    for (int32_t y = 0; y < band.height; y++)
+        for (int32_t x = 0; x < band.width; x++)
+            if (band.samples[at(x, y, band.stride)] != band.samples[0])
+                return false;
+    return true;
+}
+
 static void store_row(void *out, int32_t size, const int32_t *row, int32_t count)
 {
     for (int32_t x = 0; size == 1 && x < count; x++)
@@ -69,7 +78,9 @@ Block *block_create(const IntPlane *planes, int32_t components, bool root)
     for (int32_t c = 0; c < components; c++) {
         for (int32_t b = 0; b < header.bands; b++) {
             bands[c][b] = root ? planes[c] : lifting_band(planes[c], (Band)(BAND_HL + b));
-            header.planes[c][b].size = coefficient_size(bands[c][b]);
+            const bool even = root && is_even(bands[c][b]);
+            header.planes[c][b].size = even ? 0 : coefficient_size(bands[c][b]);
+            header.planes[c][b].fill = even ? bands[c][b].samples[0] : 0;
             header.bytes += (size_t)(area * header.planes[c][b].size);
         }
     }
@@ -99,8 +110,11 @@ void block_weigh(const Kernels *kernels, const Block *block, int32_t component, 
     int16_t widened[BLOCK_SIZE];
     for (size_t i = 0; size == 1 && i < count; i++)
         widened[i] = (int16_t)((const int8_t *)first)[i];
-    if (size == 0)
+    if (size == 0 && block->planes[component][band].fill == 0)
         memset(out, 0, count * sizeof *out);
+    else if (size == 0)
+        for (size_t i = 0; i < count; i++)
+            out[i] = weights[i] * (float)block->planes[component][band].fill;
     else if (size == 4)
         kernels->weigh_wide(out, first, weights, count);
     else

@@ -10,6 +10,13 @@
 
 enum { BLOCK_SIZE = 256, BAND_SIZE = BLOCK_SIZE / 2, MOST_COMPONENTS = 3, MOST_LEVELS = 24 };
 
+typedef enum {
+    PYRAMID_SUBBANDS,
+    // As on the web: every block holds a picture, like a root. A sample lies in the middle of its
+    // cell, and is about the mean of the four under it.
+    PYRAMID_PICTURES,
+} PyramidKind;
+
 typedef struct {
     int32_t width, height; // of level 0
     int32_t levels;        // the root's level
@@ -29,6 +36,7 @@ typedef struct {
     struct {
         const void *coefficients;
         int32_t size;
+        int32_t fill; // the one value of a plane of size 0
     } planes[3][3];
 } Block;
 

@@ -5,25 +5,14 @@
 // rectangle it is asked in. That is what makes neighbouring patches agree.
 #pragma once
 
-#include "wavelet/pyramid.h"
-#include "wavelet/weights.h"
+#include "wavelet/stitcher.h"
 
-typedef struct {
-    const Kernels *kernels;
-    Pyramid pyramid;
-    Weighting weighting;
-    // NULL stands for a block of zeros.
-    const Block *(*block)(const void *context, BlockId id);
-    const void *context;
-} Stitcher;
-
-// Returns one plane per component, end to end; the caller frees it. Samples beyond the raster
-// repeat its edge. Any thread may call.
+// Returns one plane per component, end to end; the caller frees it. Samples beyond the bounds
+// repeat their edge, or go round if they wrap. Any thread may call.
 float *stitch(const Stitcher *stitcher, int32_t level, Rect samples);
 
-// The coefficients of `level` that these samples depend on, which are also the samples of the next
-// coarser level that they depend on.
-Rect stitch_support(Rect samples);
-
+// The samples of a level that stitch() reads for these, as up to two runs of columns. Returns how
+// many.
+int32_t stitch_sources(const Stitcher *stitcher, int32_t level, Rect samples, Rect out[2]);
 // Adds to `hash` whatever about the tiles decides the result of stitch().
 uint64_t stitch_hash(const Stitcher *stitcher, int32_t level, Rect samples, uint64_t hash);

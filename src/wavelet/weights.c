@@ -6,7 +6,10 @@ typedef struct {
     const TilePattern *pattern; // NULL for the tree
     int32_t level;
     double x, y, size, overhang;
+    bool echo; // of the tree, a turn away; it only tapers
 } Tiles;
+
+enum { MOST_SOURCES = 4 };
 
 // Which of a tile's axes Method I tapers along.
 typedef enum { MASK_NONE = 0, MASK_VERTICAL = 1, MASK_HORIZONTAL = 2, MASK_RADIAL = 3 } Mask;
@@ -39,7 +42,7 @@ int32_t pattern_level(const TilePattern *pattern, int32_t x, int32_t y)
 }
 
 // Returns how many sources there are; the pattern comes first.
-static int32_t list_tiles(const Weighting *weighting, int32_t level, Tiles out[2])
+static int32_t list_tiles(const Weighting *weighting, int32_t level, Tiles out[MOST_SOURCES])
 {
     const double scale = ldexp(1, -level);
     const TilePattern *pattern = weighting->pattern;
@@ -52,16 +55,23 @@ static int32_t list_tiles(const Weighting *weighting, int32_t level, Tiles out[2
                                pattern->x * scale,
                                pattern->y * scale,
                                pattern->tile * scale,
-                               0};
-    if (tree)
-        out[count++] = (Tiles){weighting, NULL, level, 0, 0, tree->size, tree->overhang * scale};
+                               0,
+                               false};
+    for (int32_t i = 0; tree && i < (weighting->wraps ? 3 : 1); i++) {
+        const double turn = (i == 2 ? -1 : i) * scale * weighting->bounds.width;
+        out[count++] =
+            (Tiles){weighting, NULL, level, turn, 0, tree->size, tree->overhang * scale, i > 0};
+    }
     return count;
 }
 
 static Area tile_area(const Tiles *tiles, int32_t x, int32_t y)
 {
     const double left = tiles->x + x * tiles->size, top = tiles->y + y * tiles->size;
-    return (Area){left, top, left + tiles->size, top + tiles->size};
+    const double edge = tiles->weighting->wraps && !tiles->pattern
+                            ? tiles->x + ldexp(tiles->weighting->bounds.width, -tiles->level)
+                            : INFINITY;
+    return (Area){left, top, fmin(left + tiles->size, edge), top + tiles->size};
 }
 
 static bool is_missing(const Tiles *tiles, int32_t x, int32_t y)
@@ -69,8 +79,10 @@ static bool is_missing(const Tiles *tiles, int32_t x, int32_t y)
     const Area area = tile_area(tiles, x, y);
     const Rect bounds = tiles->weighting->bounds;
     const double scale = ldexp(1, -tiles->level);
-    if (area.right <= bounds.x * scale || area.left >= (bounds.x + bounds.width) * scale ||
-        area.bottom <= bounds.y * scale || area.top >= (bounds.y + bounds.height) * scale)
+    const double turn = tiles->echo ? tiles->x : 0;
+    if (area.right <= turn + bounds.x * scale ||
+        area.left >= turn + (bounds.x + bounds.width) * scale || area.bottom <= bounds.y * scale ||
+        area.top >= (bounds.y + bounds.height) * scale)
         return false;
     const TileTree *tree = tiles->weighting->tree;
     return tiles->pattern ? pattern_level(tiles->pattern, x, y) > tiles->level
@@ -89,6 +101,9 @@ static double taper_length(const Tiles *tiles)
 static Rect tiles_near(const Tiles *tiles, Rect coefficients)
 {
     const double margin = taper_length(tiles) + fabs(tiles->overhang);
+    if (tiles->echo && (tiles->x > 0 ? 2.0 * rect_last_x(coefficients) + 1 + margin < tiles->x
+                                     : 2.0 * coefficients.x > margin))
+        return (Rect){0};
     return rect_spanning(
         floor_i32((2.0 * coefficients.x - margin - tiles->x) / tiles->size),
         floor_i32((2.0 * coefficients.y - margin - tiles->y) / tiles->size),
@@ -186,7 +201,7 @@ static void apply_mask(const Tiles *tiles, int32_t column, int32_t row, Rect coe
 
 static bool is_masked(const Tiles *tiles)
 {
-    return tiles->weighting->stitching.method == METHOD_TILES &&
+    return tiles->weighting->stitching.method == METHOD_TILES && !tiles->echo &&
            (tiles->pattern || !tiles->weighting->pattern);
 }
 
@@ -198,7 +213,7 @@ WeightSpread weights_fill(const Weighting *weighting, int32_t level, Rect coeffi
         out[i] = start;
     if (level < 0)
         return WEIGHTS_ZERO;
-    Tiles sources[2];
+    Tiles sources[MOST_SOURCES];
     const int32_t source_count = list_tiles(weighting, level, sources);
     for (const Tiles *tiles = sources; tiles < sources + source_count; tiles++) {
         const Rect near = tiles_near(tiles, coefficients);
@@ -218,7 +233,7 @@ WeightSpread weights_fill(const Weighting *weighting, int32_t level, Rect coeffi
 
 uint64_t weights_hash(const Weighting *weighting, int32_t level, Rect coefficients, uint64_t hash)
 {
-    Tiles sources[2];
+    Tiles sources[MOST_SOURCES];
     const int32_t source_count = level >= 0 ? list_tiles(weighting, level, sources) : 0;
     for (const Tiles *tiles = sources; tiles < sources + source_count; tiles++) {
         const Rect near = tiles_near(tiles, coefficients);
@@ -251,7 +266,7 @@ static Rect area_samples(Area area, int32_t level)
 
 Rect weights_tile_at(const Weighting *weighting, int32_t level, int32_t x, int32_t y, Rect *own)
 {
-    Tiles tiles[2];
+    Tiles tiles[MOST_SOURCES];
     if (list_tiles(weighting, level, tiles) == 0)
         return *own = weighting->bounds;
     const int32_t column = floor_i32((x - tiles->x) / tiles->size),

@@ -48,6 +48,7 @@ typedef struct {
     Rect bounds; // level-0 samples; nothing is tapered towards a tile outside them
     const TileTree *tree;
     const TilePattern *pattern;
+    bool wraps; // the bounds' left and right edges meet
 } Weighting;
 
 typedef enum { WEIGHTS_ZERO, WEIGHTS_MIXED, WEIGHTS_ONE } WeightSpread;

@@ -86,7 +86,7 @@ static float spire(int32_t x, int32_t y)
 }
 
 // The highest vertex, as the vertex shader would place it.
-static double summit_m(const FakeBackend *fake, const Frame *frame)
+static double summit_m(FakeBackend *fake, const Frame *frame)
 {
     const MeshData *mesh = fake_mesh(fake, frame);
     double highest_m = -INFINITY;

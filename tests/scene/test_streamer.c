@@ -50,7 +50,7 @@ static uint64_t hash_bytes(uint64_t hash, const void *data, size_t size)
     return hash_add(hash, bytes_checksum(0, data, size));
 }
 
-static uint64_t hash_frame(const Rig *rig, const Frame *frame)
+static uint64_t hash_frame(Rig *rig, const Frame *frame)
 {
     const MeshData *mesh = fake_mesh(&rig->fake, frame);
     uint64_t hash = hash_bytes(0, mesh->vertices, mesh->vertex_count * sizeof(Vertex));
@@ -102,14 +102,15 @@ static uint64_t edge_key(const MeshData *mesh, uint32_t a, uint32_t b)
 
 // Every edge has a twin with the same bits at both ends of the fade, except at the foot of the
 // wall.
-static void assert_closed(const MeshData *mesh, const MorphMesh *morph)
+static void assert_closed(const MeshData *mesh, const Frame *frame)
 {
+    const MorphMesh *morph = frame->morph;
     Map edges = {0};
     const uint32_t *indices = mesh->indices;
     for (size_t i = 0; i < mesh->index_count; i++)
         map_put(&edges, edge_key(mesh, indices[i], indices[i / 3 * 3 + (i + 1) % 3]));
     const MeshPart *wall = &morph->parts.items[morph->parts.count - 1];
-    for (size_t i = 0; i < wall->first_index; i++)
+    for (size_t i = 0; i < fake_first_index(frame, wall); i++)
         assert_true(map_has(&edges, edge_key(mesh, indices[i / 3 * 3 + (i + 1) % 3], indices[i])));
     map_free(&edges);
 }
@@ -130,9 +131,9 @@ static void every_frame_is_closed_whatever_the_flight(void **state)
             aim(&rig, (jump + 5 * frame) % 1000, 100 + jump, 1650, 9 * frame);
             rig.settings.stitching.method = (Method)((scenes / 3 + variant) % METHOD_COUNT);
             const Frame *drawn = step(&rig);
-            if (drawn->morph && drawn->morph->uploaded != checked) {
-                assert_closed(fake_mesh(&rig.fake, drawn), drawn->morph);
-                checked = drawn->morph->uploaded;
+            if (drawn->morph && drawn->morph->batches.items->uploaded != checked) {
+                assert_closed(fake_mesh(&rig.fake, drawn), drawn);
+                checked = drawn->morph->batches.items->uploaded;
                 scenes++;
             }
             clock_sleep_s(0.001);
@@ -283,7 +284,7 @@ static float swell(int32_t x, int32_t y)
 }
 
 // Each sample's distance from the triangles over it, in error bounds: the RMS and the largest.
-static void measure_mesh(const Rig *rig, const Frame *frame, double *rms, double *most)
+static void measure_mesh(Rig *rig, const Frame *frame, double *rms, double *most)
 {
     const MeshData *mesh = fake_mesh(&rig->fake, frame);
     const Grid *grid = &rig->source->info->grid;
@@ -296,7 +297,9 @@ static void measure_mesh(const Rig *rig, const Frame *frame, double *rms, double
             for (uint32_t corner = 0; corner < 3; corner++)
                 centre = vec3_along(
                     centre,
-                    vec3_load(mesh->vertices[mesh->indices[part->first_index + i + corner]].to),
+                    vec3_load(
+                        mesh->vertices[mesh->indices[fake_first_index(frame, part) + i + corner]]
+                            .to),
                     1.0 / 3);
             const Vec3 seen = camera_project(&rig->camera, centre);
             if (seen.z <= 0 || seen.x < 0 || seen.x > lens.width || seen.y < 0 ||

@@ -269,13 +269,32 @@ void fake_backend_free(FakeBackend *fake)
     assert_int_equal(fake->textures.count + fake->meshes.count, 0);
     map_free(&fake->textures);
     map_free(&fake->meshes);
+    free(fake->vertices.items);
+    free(fake->indices.items);
 }
 
-const MeshData *fake_mesh(const FakeBackend *fake, const Frame *frame)
+const MeshData *fake_mesh(FakeBackend *fake, const Frame *frame)
 {
-    const MeshData *mesh = map_pointer(&fake->meshes, frame->morph->uploaded);
-    assert_non_null(mesh);
-    return mesh;
+    fake->vertices.count = fake->indices.count = 0;
+    for (size_t b = 0; b < frame->morph->batches.count; b++) {
+        const MeshData *batch = map_pointer(&fake->meshes, frame->morph->batches.items[b].uploaded);
+        assert_non_null(batch);
+        for (size_t i = 0; i < batch->index_count; i++) {
+            assert_true(batch->indices[i] < batch->vertex_count);
+            LIST_PUSH(fake->indices, batch->indices[i] + (uint32_t)fake->vertices.count);
+        }
+        for (size_t i = 0; i < batch->vertex_count; i++)
+            LIST_PUSH(fake->vertices, batch->vertices[i]);
+    }
+    fake->whole = (MeshData){fake->vertices.items, fake->indices.items, fake->vertices.count,
+                             fake->indices.count};
+    return &fake->whole;
+}
+
+size_t fake_first_index(const Frame *frame, const MeshPart *part)
+{
+    return part->first_index +
+           (part->index_count ? frame->morph->batches.items[part->batch].first_index : 0);
 }
 
 const uint8_t *fake_pixels(const FakeBackend *fake, const TexturePatch *patch)

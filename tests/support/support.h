@@ -57,13 +57,18 @@ typedef struct {
     RenderBackend backend;
     Map textures, meshes;
     uint32_t next;
+    LIST(Vertex) vertices;
+    LIST(uint32_t) indices;
+    MeshData whole;
     size_t texture_bytes; // of those that exist now
 } FakeBackend;
 
 void fake_backend_init(FakeBackend *fake);
 // Asserts that everything was released.
 void fake_backend_free(FakeBackend *fake);
-const MeshData *fake_mesh(const FakeBackend *fake, const Frame *frame);
+// All the frame's batches as one mesh, until the next call; and where a part begins in that.
+const MeshData *fake_mesh(FakeBackend *fake, const Frame *frame);
+size_t fake_first_index(const Frame *frame, const MeshPart *part);
 const uint8_t *fake_pixels(const FakeBackend *fake, const TexturePatch *patch);
 
 // Updates at 60 Hz on a simulated clock until the view has settled.

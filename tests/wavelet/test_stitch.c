@@ -34,7 +34,8 @@ static void a_sample_is_the_same_in_any_rectangle(void **state)
             {(Method)(seed % METHOD_COUNT), (Profile)(seed % PROFILE_COUNT), {0.5, 1}},
             all,
             &tree,
-            NULL};
+            NULL,
+            false};
         float *whole = read_with(pack, &weighting, 0, all);
         for (uint64_t random = seed << 8, i = 0; i < 6; i++) {
             const Rect r = rect_overlap(
@@ -59,7 +60,7 @@ static void method_two_leaves_missing_tiles_to_the_coarser_level(void **state)
     for (uint64_t seed = 0; seed < 6; seed++) {
         const TileTree tree = {32, 0, has_by_chance, &seed};
         const Weighting weighting = {
-            {METHOD_MOSAIC, (Profile)(seed % PROFILE_COUNT), {0.5, 1}}, all, &tree, NULL};
+            {METHOD_MOSAIC, (Profile)(seed % PROFILE_COUNT), {0.5, 1}}, all, &tree, NULL, false};
         float *fine = read_with(pack, &weighting, 0, all),
               *coarse = read_with(pack, &weighting, 1, half);
         for (int32_t i = 0; i < all.width * all.height; i++) {
@@ -94,7 +95,7 @@ static float weight_at(Method method, int32_t level, double tile_x, double tile_
 {
     const TilePattern pattern = {0, 0, 1024, {0, 2, 3}, {3, 3}};
     const Weighting weighting = {
-        {method, PROFILE_LINEAR, {0.5, 1}}, {0, 0, 3072, 3072}, NULL, &pattern};
+        {method, PROFILE_LINEAR, {0.5, 1}}, {0, 0, 3072, 3072}, NULL, &pattern, false};
     float weight;
     weights_fill(
         &weighting, level,
@@ -143,7 +144,8 @@ static void coarse_and_tapered_slopes_have_no_terraces(void **state)
     Source *pack = sample_open((Sample){.width = 768, .height = 768, .height_at = gentle_slope});
     const Rect all = {0, 0, 768, 768};
     const TilePattern pattern = {0, 0, 256, {0, 4, 4}, {0, 0}};
-    float *heights = read_with(pack, &(Weighting){DEFAULT_STITCHING, all, NULL, &pattern}, 0, all);
+    float *heights =
+        read_with(pack, &(Weighting){DEFAULT_STITCHING, all, NULL, &pattern, false}, 0, all);
     for (int32_t y = 20; y < 740; y++) {
         for (int32_t x = 20; x < 740; x++) {
             const float step = heights[at(x + 1, y, 768)] - heights[at(x, y, 768)];

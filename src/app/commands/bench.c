@@ -219,8 +219,9 @@ static bool measure(Bench *bench, Output *frames, Error *error)
         (request->frames_file && !output_open(frames, request->frames_file, error)))
         return false;
     if (session->setup.flight.count == 0) {
-        const bool placed =
-            !isnan(session->options.camera[0]) || !isnan(session->options.camera_xy[0]);
+        const bool placed = !isnan(session->options.camera[0]) ||
+                            !isnan(session->options.camera_xy[0]) ||
+                            place_options_count(&session->options.place);
         session->setup.flight =
             overview_flight(engine_source(session->engine), placed ? &session->setup.pose : NULL);
         session->setup.pose = session->setup.flight.items[0].pose;

@@ -55,6 +55,7 @@ static bool take_terrain(Viewer *viewer, Error *error)
         options->camera[0] = options->camera_xy[0] = NAN;
         options->flight = options->track = NULL;
         options->follow = false;
+        options->place = (PlaceOptions){0};
         session->setup.settings.focus = (Focus){0};
     }
     if (!session_adopt_engine(session, engine, error))
@@ -139,7 +140,9 @@ static void follow_cursor(Viewer *viewer, bool moved)
     Session *session = viewer->session;
     ViewSettings *settings = &session->setup.settings;
     const Grid *grid = &engine_info(session->engine)->grid;
-    viewer->pointing = viewer->cursor_inside && viewer_pick(viewer, &viewer->pointed);
+    if (moved || viewer->cursor_moved || engine_frame(session->engine)->changed)
+        viewer->pointing = viewer->cursor_inside && (settings->magnifier || !viewer->hud.hidden) &&
+                           viewer_pick(viewer, &viewer->pointed);
     if (settings->magnifier && (moved || viewer->cursor_moved)) {
         const Vec3 position = grid_position(grid, viewer->pointed.point,
                                             viewer->pointed.height_m * settings->exaggeration);

@@ -149,8 +149,8 @@ void action_measure_to(Viewer *viewer, Spot spot)
         return;
     const Grid *grid = &engine_info(viewer->session->engine)->grid;
     const Spot *ends = viewer->ends;
-    const double level_m = vec3_distance(grid_position(grid, ends[0].point, 0),
-                                         grid_position(grid, ends[1].point, 0)),
+    const double level_m = body_distance_m(grid->body, grid_up(grid, ends[0].point),
+                                           grid_up(grid, ends[1].point)),
                  rise_m = ends[1].height_m - ends[0].height_m;
     viewer_say(viewer, "distance %.1f m, rise %+.1f m, slope %.1f degrees", level_m, rise_m,
                degrees(atan2(rise_m, level_m)));

@@ -1,10 +1,18 @@
 #include "app/viewer/camera_control.h"
 
-#include "geo/flight.h"
-
 // Long enough to smooth a wheel's notches, and too short to feel like lag.
 #define EASING_S 0.12
-#define GLIDE_S 1.0
+// Nearer the equator than this, north stays where it is on the screen. Nearer a pole, where north
+// swings round, the camera keeps its own direction instead.
+#define NORTH_HOLDS_TO_DEG 60.0f
+#define NORTH_IS_LOST_DEG 80.0f
+// From this many radii up, the whole planet is in view and the camera looks straight down at it.
+#define UPRIGHT_RADII 1.2
+#define HIGHEST_M 6e7
+// Lower than this, the ground is near enough flat to be slid.
+#define SPIN_OVER_RADII 0.003
+// However coarse a globe is, its ground is not crossed in leaps of kilometres.
+#define COARSEST_CELL_M 100.0
 #define SPEED 1.0 // heights above ground per second
 #define ZOOM_PER_NOTCH 0.22
 #define ORBIT_DEG_PER_WIDTH 240.0
@@ -17,9 +25,19 @@ static Camera camera_of(const CameraControl *control, const Flyover *flyover)
 
 static void place_eye(Pose *pose, const Flyover *flyover, Vec3 eye)
 {
+    const LocalAxes before = axes_at(pose->place);
+    const Vec3 right = axes_direction(&before, pose->heading_deg + 90, 0);
     double height_m;
     pose->place = lat_lon_of(body_locate(flyover->ground->info->grid.body, eye, &height_m));
-    pose->altitude_m = clamp(height_m, -1e6, 3e7) / flyover->ground->exaggeration;
+    pose->altitude_m = clamp(height_m, -1e6, HIGHEST_M) / flyover->ground->exaggeration;
+    const LocalAxes after = axes_at(pose->place);
+    const double swing_deg =
+        remainder(axes_azimuth_deg(&after, right) - 90 - pose->heading_deg, 360);
+    const double lat_deg = fmax(fabs(pose->place.lat_deg), fabs(lat_lon_of(before.up).lat_deg));
+    pose->heading_deg = fmod(
+        pose->heading_deg +
+            swing_deg * smoothstep(NORTH_HOLDS_TO_DEG, NORTH_IS_LOST_DEG, (float)lat_deg) + 360,
+        360);
 }
 
 static double cell_m(const Flyover *flyover)
@@ -27,7 +45,7 @@ static double cell_m(const Flyover *flyover)
     Vec3 across, down;
     grid_steps(&flyover->ground->info->grid, grid_centre(&flyover->ground->info->grid), &across,
                &down);
-    return vec3_length(across);
+    return fmin(vec3_length(across), COARSEST_CELL_M);
 }
 
 // To the nearest ground below; beside the terrain, to its edge.
@@ -44,6 +62,9 @@ static bool point_under(const Camera *camera, const Flyover *flyover, double x, 
     Hit hit;
     const bool found = ground_pick(flyover->ground, camera->eye, ray, &hit);
     *point = found ? hit.position : vec3_along(camera->eye, ray, 3 * clearance_m(camera, flyover));
+    // Beside a planet that is seen from space, it is the ground below.
+    if (!found && camera->height_m > 0.05 * camera->body.radius_m)
+        *point = body_position(camera->body, camera->axes.up, 0);
     return found;
 }
 
@@ -56,10 +77,37 @@ void control_press(CameraControl *control, const Flyover *flyover, Drag drag, do
         control->drag = DRAG_LOOK; // the sky cannot be held
 }
 
+// From high up the planet is a ball that turns under the cursor. Past its limb, the limb is held.
+static void spin(CameraControl *control, const Flyover *flyover, double x, double y)
+{
+    const double altitude_m = control->pose.altitude_m, radius_m = vec3_length(control->anchor);
+    for (int32_t pass = 0; pass < 6; pass++) { // keeping north in place undoes a little of each
+        const Camera camera = camera_of(control, flyover);
+        const Vec3 ray = camera_ray(&camera, x, y), to = vec3_unit(control->anchor);
+        const double nearest_m = -vec3_dot(camera.eye, ray),
+                     inside_m2 = radius_m * radius_m - vec3_dot(camera.eye, camera.eye) +
+                                 nearest_m * nearest_m;
+        if (nearest_m <= 0 || (inside_m2 < 0 && pass > 0))
+            return;
+        const Vec3 from =
+            vec3_unit(vec3_along(camera.eye, ray, nearest_m - sqrt(fmax(inside_m2, 0))));
+        // Rodrigues's rotation, which takes `from` to `to`.
+        const Vec3 axis = vec3_cross(from, to), once = vec3_cross(axis, camera.eye);
+        place_eye(&control->pose, flyover,
+                  vec3_along(vec3_add(camera.eye, once), vec3_cross(axis, once),
+                             1 / (1 + vec3_dot(from, to))));
+        control->pose.altitude_m = altitude_m;
+    }
+}
+
 // Slides the eye so that the anchor is under the cursor again.
 static void grab(CameraControl *control, const Flyover *flyover, double x, double y)
 {
     const Camera camera = camera_of(control, flyover);
+    if (vec3_length(camera.eye) > (1 + SPIN_OVER_RADII) * vec3_length(control->anchor)) {
+        spin(control, flyover, x, y);
+        return;
+    }
     const Vec3 ray = camera_ray(&camera, x, y), offset = vec3_sub(control->anchor, camera.eye),
                up = camera.axes.up;
     const double drop_m = -vec3_dot(offset, up), descent = -vec3_dot(ray, up);
@@ -77,20 +125,34 @@ static void turn(Pose *pose, double heading_deg, double pitch_deg)
     pose->pitch_deg = clamp(pose->pitch_deg + pitch_deg, -90, 90);
 }
 
+// Moves the eye to where the anchor lies as `offset` from it did for the camera `before`.
+static void hold_anchor(CameraControl *control, const Flyover *flyover, const Camera *before,
+                        Vec3 offset)
+{
+    // Moving tilts the local axes: a little near the ground, and from orbit by more than the move.
+    const double damping = 1 / (1 + vec3_length(offset) / before->body.radius_m);
+    for (int32_t pass = 0; pass < 12; pass++) {
+        const Camera after = camera_of(control, flyover);
+        Vec3 eye = vec3_along(control->anchor, after.right, vec3_dot(offset, before->right));
+        eye = vec3_along(vec3_along(eye, after.up, vec3_dot(offset, before->up)), after.forward,
+                         vec3_dot(offset, before->forward));
+        place_eye(&control->pose, flyover,
+                  vec3_along(after.eye, vec3_sub(eye, after.eye), damping));
+    }
+}
+
 // Turns the camera, and moves it so that the anchor keeps its place in the picture.
 static void orbit(CameraControl *control, const Flyover *flyover, double heading_deg,
                   double pitch_deg)
 {
     const Camera before = camera_of(control, flyover);
     const Vec3 offset = vec3_sub(before.eye, control->anchor);
-    turn(&control->pose, heading_deg, pitch_deg);
-    for (int32_t pass = 0; pass < 3; pass++) { // moving tilts the local axes a little
-        const Camera after = camera_of(control, flyover);
-        Vec3 eye = vec3_along(control->anchor, after.right, vec3_dot(offset, before.right));
-        eye = vec3_along(vec3_along(eye, after.up, vec3_dot(offset, before.up)), after.forward,
-                         vec3_dot(offset, before.forward));
-        place_eye(&control->pose, flyover, eye);
-    }
+    // From afar, a small change of pitch is a long way round the planet.
+    const double radii = vec3_length(before.eye) / vec3_length(control->anchor);
+    const double limb_deg = radii > 1.01 ? degrees(0.98 * asin(1 / radii)) - 90 : 90;
+    turn(&control->pose, heading_deg,
+         fmin(pitch_deg / radii, fmax(limb_deg - control->pose.pitch_deg, 0)));
+    hold_anchor(control, flyover, &before, offset);
 }
 
 void control_move(CameraControl *control, const Flyover *flyover, double x, double y)
@@ -117,10 +179,12 @@ void control_scroll(CameraControl *control, const Flyover *flyover, double notch
     control->glide = 0;
 }
 
-void control_glide(CameraControl *control, Pose to)
+void control_glide(CameraControl *control, const Flyover *flyover, Pose to)
 {
-    *control = (CameraControl){
-        .pose = control->pose, .glide_from = control->pose, .glide_to = to, .glide = 1};
+    *control = (CameraControl){.pose = control->pose,
+                               .route = glide_plan(flyover->ground->info->grid.body, control->pose,
+                                                   to, flyover->ground->exaggeration),
+                               .glide = 1};
 }
 
 void control_fly_to(CameraControl *control, const Flyover *flyover, double x, double y)
@@ -130,20 +194,38 @@ void control_fly_to(CameraControl *control, const Flyover *flyover, double x, do
     if (!point_under(&camera, flyover, x, y, &target))
         return;
     const Vec3 ray = vec3_unit(vec3_sub(target, camera.eye));
-    Pose to;
-    place_eye(&to, flyover, vec3_along(target, ray, -0.3 * vec3_distance(target, camera.eye)));
-    const LocalAxes axes = axes_at(to.place);
-    to.pitch_deg = degrees(asin(clamp(vec3_dot(ray, axes.up), -1, 1)));
-    to.heading_deg = axes_azimuth_deg(&axes, ray);
-    control_glide(control, to);
+    double height_m;
+    const LocalAxes axes = axes_at(lat_lon_of(body_locate(camera.body, target, &height_m)));
+    const double pitch_deg = degrees(asin(clamp(vec3_dot(ray, axes.up), -1, 1)));
+    // From orbit the direction of the ray says nothing of the heading that is wanted.
+    const bool from_orbit = camera.height_m > 0.05 * camera.body.radius_m;
+    control_glide(control, flyover,
+                  pose_facing(camera.body, target, 0.3 * vec3_distance(target, camera.eye),
+                              from_orbit ? camera.pose.heading_deg : axes_azimuth_deg(&axes, ray),
+                              from_orbit ? camera.pose.pitch_deg : pitch_deg,
+                              flyover->ground->exaggeration));
 }
 
 static void step_glide(CameraControl *control, double elapsed_s)
 {
-    control->glide = fmax(control->glide - elapsed_s / GLIDE_S, 0);
-    Waypoint ends[2] = {{0, control->glide_from}, {1, control->glide_to}};
-    control->pose =
-        flight_pose(&(Flight){ends, 2, 2}, smoothstep(0, 1, (float)(1 - control->glide)));
+    control->glide = fmax(control->glide - elapsed_s / control->route.duration_s, 0);
+    control->pose = glide_pose(&control->route, 1 - control->glide);
+}
+
+// Towards the anchor, which keeps its place in the picture. On the way out to orbit the camera
+// turns down by degrees, or the planet would sink out of view.
+static void zoom_by(CameraControl *control, const Flyover *flyover, double zoom)
+{
+    const Camera before = camera_of(control, flyover);
+    const Vec3 offset = vec3_scale(vec3_sub(before.eye, control->anchor), exp(-zoom));
+    const double upright_m = UPRIGHT_RADII * before.body.radius_m;
+    if (zoom < 0 && before.height_m > 0.02 * upright_m) {
+        const double to_go = fmax(log(upright_m / before.height_m), -zoom);
+        place_eye(&control->pose, flyover, vec3_add(control->anchor, offset));
+        control->pose.pitch_deg = mix(control->pose.pitch_deg, -90, -zoom / to_go);
+        return;
+    }
+    hold_anchor(control, flyover, &before, offset);
 }
 
 static void stay_above_ground(CameraControl *control, const Flyover *flyover)
@@ -168,18 +250,21 @@ bool control_step(CameraControl *control, const Flyover *flyover, Vec3 thrust, d
         control->velocity = (Vec3){0, 0, 0};
     if (control->glide > 0)
         step_glide(control, elapsed_s);
-    if (vec3_length(travel) > 0 || control->zoom != 0) {
+    if (control->zoom != 0) {
+        const double zoom = fabs(control->zoom) < 1e-3 ? control->zoom : control->zoom * eased;
+        zoom_by(control, flyover, zoom);
+        control->zoom -= zoom;
+    }
+    if (vec3_length(travel) > 0) {
         const Camera camera = camera_of(control, flyover);
-        const double scale_m = clearance_m(&camera, flyover),
-                     zoom = fabs(control->zoom) < 1e-3 ? control->zoom : control->zoom * eased;
+        const double scale_m = clearance_m(&camera, flyover), altitude_m = control->pose.altitude_m;
         const Vec3 level = vec3_along(vec3_scale(camera.right, travel.x),
                                       vec3_cross(camera.axes.up, camera.right), travel.y);
-        const Vec3 eye =
-            vec3_along(control->anchor, vec3_sub(camera.eye, control->anchor), exp(-zoom));
-        place_eye(&control->pose, flyover,
-                  vec3_along(vec3_along(zoom != 0 ? eye : camera.eye, level, scale_m),
-                             camera.axes.up, scale_m * expm1(travel.z)));
-        control->zoom -= zoom;
+        place_eye(&control->pose, flyover, vec3_along(camera.eye, level, scale_m));
+        control->pose.altitude_m =
+            fmin(altitude_m * flyover->ground->exaggeration + scale_m * expm1(travel.z),
+                 HIGHEST_M) /
+            flyover->ground->exaggeration;
     }
     stay_above_ground(control, flyover);
     return control->glide > 0 || control->zoom != 0 || vec3_length(control->velocity) > 0;

@@ -2,6 +2,7 @@
 // Screen positions are in the camera's pixels.
 #pragma once
 
+#include "geo/glide.h"
 #include "scene/ground.h"
 
 typedef enum { DRAG_NONE, DRAG_GRAB, DRAG_ORBIT, DRAG_LOOK } Drag;
@@ -21,7 +22,7 @@ typedef struct {
     double cursor[2];
     double
         zoom; // still to come: the logarithm of the factor by which the anchor's distance shrinks
-    Pose glide_from, glide_to;
+    Glide route;
     double glide; // the share of a glide that is left
 } CameraControl;
 
@@ -31,7 +32,7 @@ void control_scroll(CameraControl *control, const Flyover *flyover, double notch
                     double y);
 // Glides most of the way to the ground under a point.
 void control_fly_to(CameraControl *control, const Flyover *flyover, double x, double y);
-void control_glide(CameraControl *control, Pose to);
+void control_glide(CameraControl *control, const Flyover *flyover, Pose to);
 
 // `thrust` is right, forward and up, each from -1 to 1, times any boost. Keeps the camera above the
 // ground. Returns whether it will go on moving by itself.

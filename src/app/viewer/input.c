@@ -105,6 +105,7 @@ static void on_key(GLFWwindow *window, int key, int scancode, int action, int mo
         glfwSetWindowShouldClose(window, GLFW_TRUE);
     if (key == GLFW_KEY_TAB) {
         viewer->hud.hidden = !viewer->hud.hidden;
+        viewer->cursor_moved = true;
         viewer->stale = true;
     }
     if (key == GLFW_KEY_F11)
@@ -113,7 +114,8 @@ static void on_key(GLFWwindow *window, int key, int scancode, int action, int mo
         on_character(window, '?');
     if (key == GLFW_KEY_HOME) {
         viewer->playing = false;
-        control_glide(&viewer->control, viewer->home);
+        const Flyover flyover = viewer_flyover(viewer);
+        control_glide(&viewer->control, &flyover, viewer->home);
     }
 }
 
