@@ -1,4 +1,4 @@
-add_tier(source PkgConfig::stb)
+add_tier(source PkgConfig::jpeg)
 
 add_custom_command(OUTPUT ${embedded_dir}/examples.inc VERBATIM DEPENDS terrawave-train
                    COMMAND ${CMAKE_COMMAND} -E make_directory ${embedded_dir}

@@ -1,16 +1,17 @@
 #include "pack_writer/calibrate.h"
 
-#include <stb_image.h>
-#include <stb_image_write.h>
+#include <stdio.h>
 
-#include "base/bytes.h"
+#include <jpeglib.h>
+
 #include "base/jobs.h"
+#include "base/memory.h"
 #include "pack_writer/quantiser.h"
 
-enum { SAMPLES = 48, SAMPLE_SIDE = 128, JPEG_UNIT = 16, LEVELS = 4, SEARCHES = 7 };
+enum { SAMPLES = 48, SAMPLE_SIDE = 128, JPEG_UNIT = 16, LEVELS = 4, SEARCHES = 8 };
 
 // The share of JPEG's squared error that ours may reach. The rest covers the luck of the sampling.
-#define MARGIN 0.9
+#define MARGIN 0.97
 #define FINEST_STEP 1.0
 #define COARSEST_STEP 128.0
 
@@ -42,9 +43,57 @@ static void add_loss(Loss *loss, const uint8_t original[3], int32_t red, int32_t
     loss->luma += luma * luma;
 }
 
-static void collect(void *bytes, void *data, int size)
+// With sound input and memory for a destination, nothing else can go wrong.
+static void run_out_of_memory(j_common_ptr codec)
 {
-    bytes_append(bytes, data, (size_t)size);
+    (void)codec;
+    memory_run_out();
+}
+
+// The caller frees it.
+static uint8_t *encode_jpeg(const Sample *sample, int32_t quality, unsigned long *size)
+{
+    struct jpeg_error_mgr errors;
+    struct jpeg_compress_struct codec = {.err = jpeg_std_error(&errors)};
+    errors.error_exit = run_out_of_memory;
+    jpeg_create_compress(&codec);
+    uint8_t *data = NULL;
+    jpeg_mem_dest(&codec, &data, size);
+    codec.image_width = (JDIMENSION)sample->place.width;
+    codec.image_height = (JDIMENSION)sample->place.height;
+    codec.input_components = 3;
+    codec.in_color_space = JCS_RGB;
+    jpeg_set_defaults(&codec);
+    jpeg_set_quality(&codec, quality, TRUE);
+    jpeg_start_compress(&codec, TRUE);
+    for (int32_t y = 0; y < sample->place.height; y++)
+        jpeg_write_scanlines(&codec, (JSAMPROW[]){sample->rgb + 3 * at(0, y, sample->place.width)},
+                             1);
+    jpeg_finish_compress(&codec);
+    jpeg_destroy_compress(&codec);
+    return data;
+}
+
+static Loss measure_jpeg(const Sample *sample, int32_t quality)
+{
+    unsigned long size = 0;
+    uint8_t *data = encode_jpeg(sample, quality, &size), row[3 * SAMPLE_SIDE];
+    struct jpeg_error_mgr errors;
+    struct jpeg_decompress_struct codec = {.err = jpeg_std_error(&errors)};
+    errors.error_exit = run_out_of_memory;
+    jpeg_create_decompress(&codec);
+    jpeg_mem_src(&codec, data, size);
+    jpeg_read_header(&codec, TRUE);
+    jpeg_start_decompress(&codec);
+    Loss loss = {0};
+    for (const uint8_t *pixel = sample->rgb; codec.output_scanline < codec.output_height;) {
+        jpeg_read_scanlines(&codec, (JSAMPROW[]){row}, 1);
+        for (int32_t i = 0; i < 3 * sample->place.width; i += 3, pixel += 3)
+            add_loss(&loss, pixel, row[i], row[i + 1], row[i + 2]);
+    }
+    jpeg_destroy_decompress(&codec);
+    free(data);
+    return loss;
 }
 
 static void take_sample(void *context, int32_t index, int32_t worker)
@@ -62,16 +111,7 @@ static void take_sample(void *context, int32_t index, int32_t worker)
                                        ? (float)sample->rgb[i < 3 ? i : i - 3]
                                        : clamp_f32(planes[i % 3 * area + i / 3] + 0.5f, 0, 255));
     free(planes);
-    Bytes jpeg = {0};
-    int width, height, channels;
-    stbi_write_jpg_to_func(collect, &jpeg, sample->place.width, sample->place.height, 3,
-                           sample->rgb, trial->quality);
-    uint8_t *decoded =
-        stbi_load_from_memory(jpeg.items, (int)jpeg.count, &width, &height, &channels, 3);
-    for (size_t i = 0; decoded && i < 3 * area; i += 3)
-        add_loss(&sample->jpeg, sample->rgb + i, decoded[i], decoded[i + 1], decoded[i + 2]);
-    stbi_image_free(decoded);
-    free(jpeg.items);
+    sample->jpeg = measure_jpeg(sample, trial->quality);
 }
 
 static void code_and_decode(const Trial *trial, IntPlane plane, int32_t level, int32_t component)
