@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-bool command_parse(const Command *command, const OptionGroup *groups, char *const *arguments,
-                   const char **terrain, Error *error)
+bool command_parse_all(const Command *command, const OptionGroup *groups, char *const *arguments,
+                       Words *operands, Error *error)
 {
     if (options_ask_for_help(arguments)) {
         printf("usage: terrawave %s %s\n\n%s\n%s\nexample: terrawave %s %s\n", command->name,
@@ -15,8 +15,14 @@ bool command_parse(const Command *command, const OptionGroup *groups, char *cons
         options_print(groups, stdout);
         exit(STATUS_DONE);
     }
+    return options_parse(groups, arguments, operands, error);
+}
+
+bool command_parse(const Command *command, const OptionGroup *groups, char *const *arguments,
+                   const char **terrain, Error *error)
+{
     Words operands = {0};
-    bool ok = options_parse(groups, arguments, &operands, error);
+    bool ok = command_parse_all(command, groups, arguments, &operands, error);
     if (ok && operands.count > 1)
         ok = FAIL_USAGE(error,
                         "%s takes one TERRAIN, but got '%s' and '%s'; give a folder for a mosaic, "

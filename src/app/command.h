@@ -10,10 +10,13 @@ typedef struct {
     bool (*run)(char *const *arguments, Error *error);
 } Command;
 
-extern const Command view_command, screenshot_command, record_command, bench_command, info_command,
-    stitch_command, mesh_command, cache_command;
+extern const Command view_command, screenshot_command, record_command, film_command, bench_command,
+    info_command, stitch_command, mesh_command, cache_command;
 
 // Parses a command's arguments and finds its one TERRAIN, which stays as it was if none is given.
 // On --help it prints that instead, and ends the process.
 bool command_parse(const Command *command, const OptionGroup *groups, char *const *arguments,
                    const char **terrain, Error *error);
+// The same for a command that takes any number of operands, which it adds to the list.
+bool command_parse_all(const Command *command, const OptionGroup *groups, char *const *arguments,
+                       Words *operands, Error *error);

@@ -11,9 +11,9 @@
 static const Command pack_command = {"pack", "DEM... [--imagery FILE...] -o DIR",
                                      "Turns rasters into a pack.", "", importer_become};
 
-static const Command *const commands[] = {&view_command,       &pack_command,   &info_command,
-                                          &screenshot_command, &record_command, &bench_command,
-                                          &stitch_command,     &mesh_command,   &cache_command};
+static const Command *const commands[] = {
+    &view_command,   &pack_command,  &info_command,   &film_command, &screenshot_command,
+    &record_command, &bench_command, &stitch_command, &mesh_command, &cache_command};
 
 static bool print_help(void)
 {

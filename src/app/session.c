@@ -1,9 +1,27 @@
 #include "app/session.h"
 
-#include "overlay/track_line.h"
-
 // The first plan waits for the viewsheds, which take less than this.
 #define FIRST_PLAN_S 0.02
+
+// A track as TERRAIN is shown on the whole earth.
+static bool parse_operands(ViewOptions *options, const Command *command, const OptionGroup *groups,
+                           char *const *arguments, Error *error)
+{
+    Words *tracks = &options->tracks.paths;
+    if (options->replays == REPLAY_FILM)
+        return command_parse_all(command, groups, arguments, tracks, error) &&
+               (tracks->count ||
+                FAIL_USAGE(error, "usage: terrawave %s %s", command->name, command->operands));
+    if (!command_parse(command, groups, arguments, &options->terrain.name, error))
+        return false;
+    if (terrain_is_track(options->terrain.name)) {
+        LIST_PUSH(*tracks, NULL);
+        memmove(tracks->items + 1, tracks->items, (tracks->count - 1) * sizeof *tracks->items);
+        tracks->items[0] = options->terrain.name;
+        options->terrain.name = "world";
+    }
+    return true;
+}
 
 bool session_parse(Session *session, const Command *command, const Option *own, void *target,
                    char *const *arguments, Error *error)
@@ -12,17 +30,26 @@ bool session_parse(Session *session, const Command *command, const Option *own, 
     const OptionGroup groups[] = {{"Options", own, target, NULL},
                                   view_options_group(options),
                                   place_options_group(&options->place),
+                                  track_options_group(&options->tracks),
                                   stitching_options_group(&options->stitching),
                                   renderer_options_group(&options->renderer),
                                   terrain_request_group(&options->terrain, &console),
                                   {0}};
-    return command_parse(command, groups + (own ? 0 : 1), arguments, &options->terrain.name,
-                         error) &&
+    return parse_operands(options, command, groups + (own ? 0 : 1), arguments, error) &&
            view_setup_begin(options, &session->setup, error);
+}
+
+bool session_read_additions(Session *session, Error *error)
+{
+    const Words *tracks = &session->options.tracks.paths;
+    return session->setup.tracks || !tracks->count ||
+           (session->setup.tracks = tracks_read(tracks, error));
 }
 
 bool session_open_terrain(Session *session, Error *error)
 {
+    if (!session_read_additions(session, error))
+        return false;
     Engine *engine = engine_open(&session->options.terrain, &session->setup.streamer, error);
     return engine && session_adopt_engine(session, engine, error);
 }
@@ -32,8 +59,12 @@ bool session_adopt_engine(Session *session, Engine *engine, Error *error)
     session->engine = engine;
     if (session->backend)
         engine_use_backend(engine, session->backend);
-    engine_add_overlay(engine, track_line_create(&session->setup.route));
-    return view_setup_finish(&session->options, engine_source(engine), &session->setup, error);
+    engine_add_overlay(engine, labels_overlay(session->labels = labels_create()));
+    if (!view_setup_finish(&session->options, engine_source(engine), &session->setup, error))
+        return false;
+    if (session->setup.tracks)
+        tracks_attach(session->setup.tracks, engine, session->labels);
+    return true;
 }
 
 void session_close_terrain(Session *session)
@@ -75,6 +106,7 @@ void session_close(Session *session)
     if (session->backend)
         session->backend->methods->destroy(session->backend);
     terrain_request_free(&session->options.terrain);
+    free(session->options.tracks.paths.items);
     *session = (Session){0};
 }
 
@@ -110,4 +142,14 @@ uint8_t *session_read_picture(const Session *session)
     uint8_t *rgb = NEW(uint8_t, at(0, lens.height, 3 * lens.width));
     session->backend->methods->read_picture(session->backend, rgb);
     return rgb;
+}
+
+void session_tell_missing_font(const Session *session)
+{
+    const uint32_t character =
+        typesetter_missing(overlay_stack_page(engine_overlays(session->engine))->typesetter);
+    if (character)
+        notice("no installed font has the character U+%04X, so it shows as a box; install "
+               "fonts-noto-core, or fonts-noto-cjk for Chinese, Japanese and Korean",
+               character);
 }

@@ -10,11 +10,14 @@ typedef struct {
     ViewSetup setup;
     Engine *engine;
     RenderBackend *backend;
+    Labels *labels; // the engine's
 } Session;
 
 // Parses the command's own options, if it has any, and those that all drawing commands share.
 bool session_parse(Session *session, const Command *command, const Option *own, void *target,
                    char *const *arguments, Error *error);
+// Reads the tracks, which need no terrain, unless that is done.
+bool session_read_additions(Session *session, Error *error);
 bool session_open_terrain(Session *session, Error *error);
 // Takes over the engine, even on failure.
 bool session_adopt_engine(Session *session, Engine *engine, Error *error);
@@ -37,3 +40,5 @@ const Frame *session_settle(Session *session, Pose pose);
 void session_draw(Session *session);
 // What was last drawn, as RGB. The caller frees it.
 uint8_t *session_read_picture(const Session *session);
+// A notice, if some text had a character that no font has.
+void session_tell_missing_font(const Session *session);

@@ -1,7 +1,6 @@
 #include "app/view_options.h"
 
 #include "engine/overview.h"
-#include "overlay/follow.h"
 
 #define FIELD(name) offsetof(ViewOptions, name)
 
@@ -23,10 +22,9 @@ static const Option view_table[] = {
     {"--flight", OPTION_TEXT, FIELD(flight), "FILE",
      "CSV of time,lat,lon,alt,heading,pitch (or x,y)", 0, 0},
     {"--time", OPTION_REAL, FIELD(time_s), "S", "where in the flight to start", 0, 0},
-    {"--track", OPTION_TEXT, FIELD(track), "FILE.gpx", "drape a track on the ground", 0, 0},
     {"--follow", OPTION_FLAG, FIELD(follow), NULL, "fly along the track", 0, 0},
-    {"--duration", OPTION_REAL, FIELD(duration_s), "S", "how long that takes (by its length)", 0.1,
-     1e6},
+    {"--duration", OPTION_REAL, FIELD(duration_s), "S",
+     "how long that, or a whole film, takes (by the track's length)", 0.1, 1e6},
     {"--size", OPTION_WHOLE, FIELD(size), "WxH", "pixels (1280x720)", 1, 16384},
     {"--fov", OPTION_REAL, FIELD(fov_deg), "DEG", "horizontal field of view (60)", 0.1, 170},
     {"--tolerance", OPTION_REAL, FIELD(tolerance), "F",
@@ -159,10 +157,12 @@ static bool check_camera(const ViewOptions *options, Error *error)
         return FAIL_USAGE(
             error,
             "give only one of --camera, --camera-xy, --look-at, --place, --flight and --follow");
-    if (!isnan(options->time_s) && !options->flight && !options->follow)
+    if (!isnan(options->time_s) && !options->flight && !options->follow &&
+        options->replays != REPLAY_FILM)
         return FAIL_USAGE(error, "--time needs --flight or --follow");
-    if (options->follow ? !options->track : options->duration_s > 0)
-        return FAIL_USAGE(error, options->follow ? "--follow needs --track FILE.gpx"
+    if (options->follow ? !options->tracks.paths.count
+                        : options->duration_s > 0 && !options->replays)
+        return FAIL_USAGE(error, options->follow ? "--follow needs --track FILE"
                                                  : "--duration needs --follow");
     if (by_place && (fabs(options->camera[0]) > 90 || fabs(options->camera[1]) > 360))
         return FAIL_USAGE(error, "--camera takes latitude from -90 to 90, then longitude; for "
@@ -214,13 +214,19 @@ static void choose_sun(const TerrainInfo *info, double sun_deg[2])
     sun_deg[1] = grid_wraps(&info->grid) ? 52 : 38; // which leaves most of a globe in daylight
 }
 
+static double density_of(const ViewSetup *setup)
+{
+    return max_i32(setup->renderer.supersample, 1);
+}
+
 static bool start_flight(const ViewOptions *options, const Source *source, ViewSetup *setup,
                          Error *error)
 {
-    if (!(options->follow
-              ? follow_route(source, &setup->route, setup->settings.exaggeration,
-                             options->duration_s, &setup->flight, error)
-              : flight_read(options->flight, &source->info->grid, &setup->flight, error)))
+    if (!options->flight)
+        setup->flight = tracks_direct(setup->tracks, setup->lens, density_of(setup),
+                                      setup->settings.exaggeration, options->duration_s,
+                                      options->replays != REPLAY_NONE);
+    else if (!flight_read(options->flight, &source->info->grid, &setup->flight, error))
         return false;
     const double first_s = setup->flight.items[0].time_s,
                  last_s = setup->flight.items[setup->flight.count - 1].time_s;
@@ -228,7 +234,7 @@ static bool start_flight(const ViewOptions *options, const Source *source, ViewS
     setup->pose = flight_pose(&setup->flight, setup->start_s);
     return (setup->start_s >= first_s && setup->start_s <= last_s) ||
            FAIL_USAGE(error, "--time %g is outside %s, which runs from %g to %g s", options->time_s,
-                      options->follow ? "the flight" : options->flight, first_s, last_s);
+                      options->flight ? options->flight : "the flight", first_s, last_s);
 }
 
 bool view_setup_finish(const ViewOptions *options, const Source *source, ViewSetup *setup,
@@ -240,7 +246,7 @@ bool view_setup_finish(const ViewOptions *options, const Source *source, ViewSet
         choose_sun(source->info, setup->settings.sun_deg);
     else
         memcpy(setup->settings.sun_deg, options->sun_deg, sizeof options->sun_deg);
-    if (options->track && !route_read(options->track, grid, &setup->route, error))
+    if (setup->tracks && !tracks_lay(setup->tracks, source, &options->tracks, error))
         return false;
     if (options->flight || options->follow)
         return start_flight(options, source, setup, error);
@@ -252,6 +258,11 @@ bool view_setup_finish(const ViewOptions *options, const Source *source, ViewSet
     else if (!isnan(xy[0]))
         setup->pose = (Pose){lat_lon_of(grid_up(grid, grid_from_crs(grid, xy[0], xy[1]))), xy[2],
                              xy[3], xy[4]};
+    else if (options->replays == REPLAY_FILM)
+        return start_flight(options, source, setup, error);
+    else if (setup->tracks)
+        setup->pose = tracks_overview(setup->tracks, setup->lens, density_of(setup),
+                                      setup->settings.exaggeration);
     else
         setup->pose = overview_pose(source, setup->lens, setup->settings.exaggeration);
     return true;
@@ -260,7 +271,7 @@ bool view_setup_finish(const ViewOptions *options, const Source *source, ViewSet
 void view_setup_clear(ViewSetup *setup)
 {
     free(setup->flight.items);
-    free(setup->route.items);
+    tracks_free(setup->tracks);
     setup->flight = (Flight){0};
-    setup->route = (Route){0};
+    setup->tracks = NULL;
 }

@@ -3,8 +3,7 @@
 
 #include "app/place_options.h"
 #include "app/renderer_options.h"
-#include "engine/engine.h"
-#include "overlay/route.h"
+#include "app/tracks.h"
 
 #define FOCUS_OPTION(offset)                                                                       \
     {                                                                                              \
@@ -17,15 +16,24 @@ typedef struct {
     double taper[2];
 } StitchingOptions;
 
+// What a command makes of tracks, beyond drawing them.
+typedef enum {
+    REPLAY_NONE,   // --follow flies along them
+    REPLAY_WINDOW, // --follow plays their film
+    REPLAY_FILM,   // they are its operands, and play unless it has another camera
+} ReplayUse;
+
 // NaN or NOT_CHOSEN marks what was not given.
 typedef struct {
     TerrainRequest terrain;
     StitchingOptions stitching;
     RendererOptions renderer;
     PlaceOptions place;
+    TrackOptions tracks;
+    ReplayUse replays;
     double camera[5], camera_xy[5], time_s, fov_deg, sun_deg[2], memory_mb, tolerance, exaggeration,
         focus[5], duration_s;
-    const char *flight, *background, *track, *texture_table;
+    const char *flight, *background, *texture_table;
     int32_t size[2], levels[3], threads, simd, occlusion, texture_policy, criterion;
     bool unlit, shadows, wireframe, show_levels, show_classes, magnifier, follow;
 } ViewOptions;
@@ -36,7 +44,7 @@ typedef struct {
     DrawStyle style;
     StreamerOptions streamer;
     RendererOptions renderer;
-    Route route;    // empty if there is no track
+    Tracks *tracks; // NULL if there are none
     Flight flight;  // empty if none was given
     double start_s; // in the flight
     Pose pose;      // to start from

@@ -26,16 +26,36 @@ static json_t *list_credits(const char *credit)
     return credits;
 }
 
-json_t *view_report(const Engine *engine)
+static json_t *list_labels(const Session *session)
 {
+    const Sightings *drawn = labels_drawn(session->labels);
+    const double density = overlay_stack_page(engine_overlays(session->engine))->density;
+    json_t *labels = json_array();
+    for (size_t i = 0; i < drawn->count; i++) {
+        const Sighting *sighting = &drawn->items[i];
+        char *text = text_format("%s", sighting->label->text);
+        for (char *end = text; (end = strchr(end, '\n'));)
+            *end = ' ';
+        json_array_append_new(labels, json_pack("{so so so}", "text", report_text(text), "x",
+                                                report_number(sighting->seen.x / density, 2), "y",
+                                                report_number(sighting->seen.y / density, 2)));
+        free(text);
+    }
+    return labels;
+}
+
+json_t *view_report(const Session *session)
+{
+    const Engine *engine = session->engine;
     const Pose *pose = &engine_camera(engine)->pose;
     json_t *windows = json_array();
     for (int32_t i = 0; i < engine_window_count(engine); i++) {
         const WindowReport window = engine_window(engine, i);
         json_array_append_new(windows, describe_window(&window));
     }
-    return json_pack("{s[ooooo] so so}", "camera", report_number(pose->place.lat_deg, 9),
+    return json_pack("{s[ooooo] so so so}", "camera", report_number(pose->place.lat_deg, 9),
                      report_number(pose->place.lon_deg, 9), report_number(pose->altitude_m, 3),
                      report_number(pose->heading_deg, 3), report_number(pose->pitch_deg, 3),
-                     "credits", list_credits(engine_info(engine)->credit), "windows", windows);
+                     "credits", list_credits(engine_info(engine)->credit), "windows", windows,
+                     "labels", list_labels(session));
 }

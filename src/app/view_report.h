@@ -2,7 +2,7 @@
 #pragma once
 
 #include "app/report.h"
-#include "engine/engine.h"
+#include "app/session.h"
 
 // The camera, credits and windows of the last step.
-json_t *view_report(const Engine *engine);
+json_t *view_report(const Session *session);

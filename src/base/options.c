@@ -94,6 +94,7 @@ static bool store(const Option *option, const char *text, void *field, Error *er
         *(const char **)field = text;
         return *text || FAIL_USAGE(error, "%s needs a value: %s", option->name, option->value);
     case OPTION_WORDS:
+    case OPTION_EACH:
         LIST_PUSH(*(Words *)field, text);
         return true;
     case OPTION_CHOICE:

@@ -16,6 +16,7 @@ typedef enum {
     OPTION_TEXT,   // const char *
     OPTION_NOTE,   // const char *: text that the group's `echo` leaves out
     OPTION_WORDS,  // Words: every argument up to the next option
+    OPTION_EACH,   // Words: one argument each time that it is given
     OPTION_CHOICE, // int32_t: the place of the word in `value`, which reads "a|b|c"
     OPTION_WHOLE,  // int32_t[]: as many as `value` names, as in "WxH" or "H,M,L"
     OPTION_REAL,   // double[]: likewise

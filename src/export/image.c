@@ -1,48 +1,39 @@
 #include "export/image.h"
 
-#include <zlib.h>
+#include <spng.h>
 
 #include "base/files.h"
 #include "base/numbers.h"
-
-// stb's own deflate is several times slower than zlib's, and packs less tightly.
-__attribute__((unused)) static uint8_t *deflate_png(const uint8_t *data, int size, int *packed_size,
-                                                    int level)
-{
-    uLongf room = compressBound((uLong)size);
-    uint8_t *packed = NEW(uint8_t, room);
-    compress2(packed, &room, data, (uLong)size, level);
-    *packed_size = (int)room;
-    return packed;
-}
 
 #ifndef __clang_analyzer__ // it is to judge our code, not stb's
 #define STB_IMAGE_WRITE_IMPLEMENTATION
 #define STB_IMAGE_WRITE_STATIC
 #endif
-#define STBIW_ZLIB_COMPRESS deflate_png
 #include <stb_image_write.h>
-
-static void write_bytes(void *stream, void *data, int size)
-{
-    fwrite(data, 1, (size_t)size, stream);
-}
 
 bool image_write_png(const char *path, const uint8_t *rgb, int32_t width, int32_t height,
                      bool quickly, Error *error)
 {
-    enum { FILTER_SUB = 1, FILTER_PAETH = 4 };
-    if (at(0, height, 3 * width + 1) > INT32_MAX / 2)
-        return FAIL(error, "a PNG file cannot hold %dx%d pixels", width, height);
-    stbi_write_png_compression_level = quickly ? 1 : 6;
-    stbi_write_force_png_filter = quickly ? FILTER_SUB : FILTER_PAETH;
+    struct spng_ihdr header = {
+        (uint32_t)width, (uint32_t)height, 8, SPNG_COLOR_TYPE_TRUECOLOR, 0, 0, 0};
     Output output;
     if (!output_open(&output, path, error))
         return false;
-    if (stbi_write_png_to_func(write_bytes, output.stream, width, height, 3, rgb, 3 * width))
+    spng_ctx *encoder = spng_ctx_new(SPNG_CTX_ENCODER);
+    if (!encoder)
+        memory_run_out();
+    spng_set_png_file(encoder, output.stream);
+    spng_set_ihdr(encoder, &header);
+    spng_set_option(encoder, SPNG_IMG_COMPRESSION_LEVEL, quickly ? 1 : 6);
+    spng_set_option(encoder, SPNG_FILTER_CHOICE,
+                    quickly ? SPNG_FILTER_CHOICE_SUB : SPNG_FILTER_CHOICE_PAETH);
+    const int cause = spng_encode_image(encoder, rgb, (size_t)at(0, height, 3 * width),
+                                        SPNG_FMT_PNG, SPNG_ENCODE_FINALIZE);
+    spng_ctx_free(encoder);
+    if (!cause || ferror(output.stream)) // which committing reports
         return output_commit(&output, error);
     output_discard(&output);
-    return FAIL(error, "out of memory writing %s", path);
+    return FAIL(error, "cannot write %s: %s", path, spng_strerror(cause));
 }
 
 static void append_bytes(void *bytes, void *data, int size)

@@ -1,1 +1,1 @@
-add_tier(base PkgConfig::expat)
+add_tier(base)

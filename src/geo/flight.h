@@ -23,3 +23,4 @@ Pose flight_pose(const Flight *flight, double time_s);
 // any order. `text` is cut up in place.
 bool flight_parse(char *text, const Grid *grid, Flight *flight, Error *error);
 bool flight_read(const char *path, const Grid *grid, Flight *flight, Error *error);
+bool flight_write(const char *path, const Flight *flight, Error *error);

@@ -1,13 +1,14 @@
 // Reads flights from CSV as spreadsheets and people write it.
-#include <ctype.h>
+#include <strings.h>
 
+#include "base/files.h"
 #include "base/numbers.h"
-#include "base/options.h"
 #include "base/text_file.h"
+#include "geo/csv.h"
 #include "geo/flight.h"
 
 enum { TIME, LAT, LON, X, Y, ALT, HEADING, PITCH, COLUMN_KINDS };
-enum { MOST_FIELDS = 64, MOST_BYTES = 64 << 20 };
+enum { MOST_BYTES = 64 << 20 };
 
 static const char *const names[COLUMN_KINDS][5] = {
     {"time", "t", "seconds"},
@@ -26,37 +27,6 @@ typedef struct {
     int32_t count;               // of fields, up to the last that has a name
 } Header;
 
-static char *trim(char *text)
-{
-    text += strspn(text, " \t'");
-    size_t length = strlen(text);
-    while (length && strchr(" \t'", text[length - 1]))
-        text[--length] = '\0';
-    return text;
-}
-
-// Cuts a line into fields in place, dropping quotes. Empty fields at the end are not counted.
-static int32_t split_fields(char *line, char separator, char *fields[MOST_FIELDS])
-{
-    int32_t count = 0, filled = 0;
-    for (bool more = true; more && count < MOST_FIELDS; line++) {
-        char *start = line, *out = line;
-        for (bool quoted = false; *line && (quoted || *line != separator); line++) {
-            if (*line == '"')
-                quoted = !quoted;
-            else if (line[0] == '\xc2' && line[1] == '\xa0') // a no-break space
-                *out++ = ' ', line++;
-            else
-                *out++ = *line;
-        }
-        more = *line != '\0';
-        *out = '\0';
-        fields[count] = trim(start);
-        filled = *fields[count++] ? count : filled;
-    }
-    return filled;
-}
-
 static int32_t column_kind(const char *field)
 {
     for (int32_t kind = 0; kind < COLUMN_KINDS; kind++)
@@ -69,10 +39,9 @@ static int32_t column_kind(const char *field)
 // A header is the first line in which some separator sets apart two known names.
 static bool read_header(const char *line, Header *header, int32_t *repeated)
 {
-    for (const char *separator = ",;\t|"; *separator; separator++) {
-        char *copy = text_format("%s", line), *fields[MOST_FIELDS];
-        *header =
-            (Header){.separator = *separator, .count = split_fields(copy, *separator, fields)};
+    for (const char *separator = CSV_SEPARATORS; *separator; separator++) {
+        char *copy = text_format("%s", line), *fields[MOST_CSV_FIELDS];
+        *header = (Header){.separator = *separator, .count = csv_split(copy, *separator, fields)};
         memset(header->field, -1, sizeof header->field);
         int32_t known = 0;
         *repeated = -1;
@@ -104,30 +73,6 @@ static bool check_header(Header *header, Error *error)
     return true;
 }
 
-static bool read_number(char *field, double *value)
-{
-    if (strncmp(field, "\xe2\x88\x92", 3) == 0) { // a typeset minus
-        field += 2;
-        *field = '-';
-    }
-    char *comma = strchr(field, ',');
-    if (comma)
-        *comma = '.';
-    const bool ok = parse_numbers(field, '\n', 1, value);
-    if (comma)
-        *comma = ',';
-    return ok;
-}
-
-// Where commas also set the fields apart, "1,200" is as likely a thousand and more as one and a
-// fifth.
-static bool is_ambiguous(const char *field, const Header *header, int32_t kind)
-{
-    const char *comma = strchr(field, ',');
-    return header->separator == ',' && (kind == ALT || kind == X || kind == Y || kind == TIME) &&
-           comma && strlen(comma) == 4 && comma - field <= 4 && field[0] != '0';
-}
-
 static bool read_row(char *const *fields, int32_t count, const Header *header, const Grid *grid,
                      Waypoint *out, Error *error)
 {
@@ -138,12 +83,13 @@ static bool read_row(char *const *fields, int32_t count, const Header *header, c
         const int32_t field = header->field[kind];
         if (field >= count)
             return FAIL(error, "it has no value for %s", names[kind][0]);
-        if (field >= 0 && is_ambiguous(fields[field], header, kind))
+        if (field >= 0 && (kind == ALT || kind == X || kind == Y || kind == TIME) &&
+            csv_is_ambiguous(fields[field], header->separator))
             return FAIL(
                 error,
                 "'%s' could have a decimal or a thousands mark; write it with a point, or none",
                 fields[field]);
-        if (field >= 0 && (!read_number(fields[field], &value[kind]) || fabs(value[kind]) > 1e10))
+        if (field >= 0 && (!csv_number(fields[field], &value[kind]) || fabs(value[kind]) > 1e10))
             return FAIL(error, "%s must be a plain number, not '%s'", names[kind][0],
                         fields[field]);
     }
@@ -160,9 +106,9 @@ static bool read_row(char *const *fields, int32_t count, const Header *header, c
 static bool add_row(char *line, const Header *header, const Grid *grid, Flight *flight,
                     Error *error)
 {
-    char *fields[MOST_FIELDS];
-    const int32_t count = split_fields(line, header->separator, fields);
-    if (count == 0 || fields[0][0] == '#' || fields[0][0] == '\x1a')
+    char *fields[MOST_CSV_FIELDS];
+    const int32_t count = csv_split(line, header->separator, fields);
+    if (csv_is_blank(fields, count))
         return true;
     Waypoint waypoint;
     if (!read_row(fields, count, header, grid, &waypoint, error))
@@ -203,4 +149,17 @@ bool flight_read(const char *path, const Grid *grid, Flight *flight, Error *erro
         error_prefix(error, "%s", path);
     free(text);
     return ok;
+}
+
+bool flight_write(const char *path, const Flight *flight, Error *error)
+{
+    Output output;
+    if (!output_open(&output, path, error))
+        return false;
+    fputs(FLIGHT_HEADER "\n", output.stream);
+    for (const Waypoint *row = flight->items; row < flight->items + flight->count; row++)
+        fprintf(output.stream, "%.10g,%.10f,%.10f,%.5f,%.6f,%.6f\n", row->time_s,
+                row->pose.place.lat_deg, row->pose.place.lon_deg, row->pose.altitude_m,
+                row->pose.heading_deg, row->pose.pitch_deg);
+    return output_commit(&output, error);
 }

@@ -1,1 +1,1 @@
-add_tier(scene text)
+add_tier(scene text replay)

@@ -10,8 +10,9 @@ typedef struct {
 
 char *credits_join(const char *first, const char *second)
 {
-    return strstr(first, second) ? text_format("%s", first)
-                                 : text_format("%s%s%s", first, *first ? "; " : "", second);
+    return strstr(first, second)
+               ? text_format("%s", first)
+               : text_format("%s%s%s", first, *first ? CREDIT_SEPARATOR : "", second);
 }
 
 static void draw_lines(Page *page, Shapes *shapes, const char *text)

@@ -79,7 +79,6 @@ void overlay_stack_draw(OverlayStack *stack, const Frame *frame, const ViewSetti
     page->width = list->camera.lens.width;
     page->height = page->bottom = list->camera.lens.height;
     page->unit = page_unit(list->camera.lens);
-    page->top = 0;
     page->taken.count = 0;
     typesetter_begin(page->typesetter);
     const OverlayView view = {frame, settings, backend, page, stack->time_s};

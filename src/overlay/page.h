@@ -3,7 +3,7 @@
 
 #include "text/typesetter.h"
 
-#define PANEL_INK 0x10151cb0U
+#define PANEL_INK 0x10151cc8U
 #define TEXT_INK 0xffffffffU
 #define DIM_INK 0xc5cdd8ffU
 
@@ -15,9 +15,9 @@ typedef struct {
 typedef struct {
     Typesetter *typesetter;
     double width, height;
-    double unit;        // a pixel of a 1280x720 picture, in this one's
-    double density;     // pixels to each one that is seen, under supersampling or on a fine display
-    double top, bottom; // what lies between is free of panels that span the picture
+    double unit;    // a pixel of a 1280x720 picture, in this one's
+    double density; // pixels to each one that is seen, under supersampling or on a fine display
+    double bottom;  // where the panels along its foot begin
     LIST(PageBox) taken;
 } Page;
 

@@ -1,8 +1,8 @@
-// A route as a line on the ground that is being shown.
+// A replay's routes, on the ground or in the air, with their markers.
 #pragma once
 
 #include "overlay/overlay.h"
-#include "overlay/route.h"
+#include "overlay/replay_show.h"
 
-// The route outlives it, and may be empty or change between frames.
-Overlay *track_line_create(const Route *route);
+// The show and its replay outlive it.
+Overlay *track_line_create(const ReplayShow *show);

@@ -6,7 +6,7 @@ import shutil
 
 from support import *
 
-COMMANDS = ("view", "pack", "info", "screenshot", "record", "bench", "stitch", "mesh", "cache")
+COMMANDS = ("view", "pack", "info", "screenshot", "film", "record", "bench", "stitch", "mesh", "cache")
 
 
 class Commands(Case):

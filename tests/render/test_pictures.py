@@ -240,7 +240,7 @@ class Stills(Case):
             self.same(self.shot("pack", "--track", "saved.gpx"), clean)
         Path("saved.gpx").write_text(text.replace('lat="45', 'lat="15'))
         self.refuses(("screenshot", "pack", "--track", "saved.gpx", "-o", "x.png"), "does not cross")
-        Path("saved.gpx").write_text(text[:900])
+        Path("saved.gpx").write_text(text[:150])
         self.refuses(("screenshot", "pack", "--track", "saved.gpx", "-o", "x.png"), "cut short")
 
     def test_follow_keeps_the_track_in_view(self):

@@ -1,6 +1,8 @@
-// `info`: describes a pack, and reads it at a point.
+// `info`: describes a terrain or a track, and reads a terrain at a point.
 #include "app/command.h"
 #include "app/report.h"
+#include "app/track_report.h"
+#include "app/tracks.h"
 #include "base/plane.h"
 #include "engine/engine.h"
 
@@ -173,6 +175,11 @@ static bool run(char *const *arguments, Error *error)
     if (ok && (points > 1 || fabs(request.at[0]) > 90))
         ok = FAIL_USAGE(error,
                         "give either --at LAT,LON, with latitude from -90 to 90, or --at-xy X,Y");
+    if (ok && terrain_is_track(terrain.name)) {
+        terrain_request_free(&terrain);
+        return points ? FAIL_USAGE(error, "--at reads a terrain, and %s is a track", terrain.name)
+                      : track_report(terrain.name, request.json, error);
+    }
     Engine *engine = ok ? engine_open(&terrain, &(StreamerOptions){0}, error) : NULL;
     Reading reading;
     ok = engine && (!points || take_reading(engine, &request, &reading, error));
@@ -183,5 +190,5 @@ static bool run(char *const *arguments, Error *error)
     return ok;
 }
 
-const Command info_command = {"info", "TERRAIN", "Describes a terrain.",
+const Command info_command = {"info", "TERRAIN|TRACK", "Describes a terrain or a track.",
                               "dem.tif --at 45.83,6.86 --json", run};

@@ -71,10 +71,12 @@ static bool screenshot(Session *session, char *const *arguments, Error *error)
                                     session->options.size[1], false, error) &&
                     (!request.depth || write_depth(session, request.depth, error));
     free(rgb);
-    if (ok)
+    if (ok) {
         explain_empty_view(session);
+        session_tell_missing_font(session);
+    }
     if (ok && request.json)
-        report_print(view_report(session->engine));
+        report_print(view_report(session));
     return ok && engine_check_complete(session->engine, error);
 }
 

@@ -1,6 +1,8 @@
 // `view`: the window and its loop.
+#include "app/viewer/additions.h"
 #include "app/viewer/hud.h"
 #include "app/viewer/input.h"
+#include "app/viewer/playback.h"
 #include "locate/locate.h"
 #include "net/url.h"
 
@@ -30,9 +32,9 @@ static void show_title(Viewer *viewer)
                      : text_format("%s", slash && slash[1] ? slash + 1 : viewer->name);
     char title[sizeof viewer->title];
     snprintf(title, sizeof title, "%.200s - Terrawave%s", name,
-             viewer->opener        ? " (opening)"
-             : viewer->hud.settled ? ""
-                                   : " (loading)");
+             viewer->opener || viewer->additions ? " (opening)"
+             : viewer->hud.settled               ? ""
+                                                 : " (loading)");
     free(name);
     if (strcmp(title, viewer->title) != 0)
         glfwSetWindowTitle(viewer->display.window, memcpy(viewer->title, title, sizeof title));
@@ -50,10 +52,11 @@ static bool take_terrain(Viewer *viewer, Error *error)
         return false;
     viewer->name = name;
     if (session->engine) { // the camera, flight and track were the first terrain's
+        additions_cancel(viewer);
         session_close_terrain(session);
         ViewOptions *options = &session->options;
         options->camera[0] = options->camera_xy[0] = NAN;
-        options->flight = options->track = NULL;
+        options->flight = NULL;
         options->follow = false;
         options->place = (PlaceOptions){0};
         session->setup.settings.focus = (Focus){0};
@@ -62,7 +65,11 @@ static bool take_terrain(Viewer *viewer, Error *error)
         return false;
     viewer->control = (CameraControl){.pose = viewer->home = session->setup.pose};
     viewer->playing = session->setup.flight.count > 0;
+    viewer->has_flight = session->options.flight != NULL;
+    viewer->replaying = session->options.follow;
     viewer->flight_s = session->setup.start_s;
+    if (session->setup.tracks && !viewer->playing)
+        viewer_say(viewer, REPLAY_HINT);
     viewer->measured = 0;
     viewer->stale = true;
     session_start_loading(session);
@@ -124,7 +131,7 @@ static bool steer(Viewer *viewer, double elapsed_s)
     const Flight *flight = &viewer->session->setup.flight;
     const Flyover flyover = viewer_flyover(viewer);
     const Vec3 thrust = input_thrust(viewer);
-    if (viewer->playing) {
+    if (viewer->playing && !viewer->scrubbing) {
         viewer->control.pose = flight_pose(flight, viewer->flight_s += elapsed_s);
         viewer->playing =
             viewer->flight_s < flight->items[flight->count - 1].time_s && vec3_length(thrust) == 0;
@@ -161,6 +168,8 @@ static void save_screenshot(Viewer *viewer)
 {
     char name[CAPTURE_NAME_SIZE];
     Error error;
+    if (viewer->session->setup.tracks)
+        viewer->session->setup.tracks->show.stats = false;
     session_draw(viewer->session);
     if (capture_screenshot(viewer->session, name, &error))
         viewer_say(viewer, "saved %s", name);
@@ -171,8 +180,12 @@ static void save_screenshot(Viewer *viewer)
 static void draw(Viewer *viewer, double start_s)
 {
     Session *session = viewer->session;
-    if (viewer->wants_screenshot)
+    overlay_stack_set_time(engine_overlays(session->engine), start_s);
+    playback_show(viewer);
+    if (viewer->wants_screenshot) {
         save_screenshot(viewer);
+        playback_show(viewer);
+    }
     DrawList *list = engine_compose(session->engine, &session->setup.style);
     hud_draw(viewer, list);
     session->backend->methods->draw(session->backend, list);
@@ -198,12 +211,15 @@ static bool run_frame(Viewer *viewer, double now_s, double elapsed_s)
     follow_cursor(viewer, moved);
     const Frame *frame = session_step(session, viewer->control.pose, now_s);
     const bool was_settled = hud->settled;
-    hud->settled = frame->settled && !moving && !frame->changed;
-    if (viewer->stale || viewer->opener || moved || frame->changed || hud->settled != was_settled)
+    const OverlayStack *overlays = engine_overlays(session->engine);
+    const bool changing = frame->changed || viewer->playing || overlay_stack_is_fading(overlays);
+    hud->settled = frame->settled && !moving && !changing;
+    if (viewer->stale || viewer->opener || moved || changing || hud->settled != was_settled)
         draw(viewer, now_s);
     show_title(viewer);
     // New ground may have risen through the camera.
-    return moving || frame->changed || engine_is_busy(session->engine);
+    return moving || changing || overlay_stack_is_fading(overlays) ||
+           engine_is_busy(session->engine);
 }
 
 // With nothing due, the process sleeps until an event or a worker wakes it.
@@ -228,6 +244,7 @@ static void run_loop(Viewer *viewer)
         Error error;
         if (viewer->opener && opener_is_done(viewer->opener) && !take_terrain(viewer, &error))
             viewer_complain(viewer, &error);
+        additions_collect(viewer);
         const double now_s = clock_now_s();
         if (now_s > retried_s + RETRY_S) {
             engine_retry(session->engine);
@@ -269,12 +286,16 @@ static bool run_window(Viewer *viewer, Error *error)
 static bool view(Session *session, char *const *arguments, Error *error)
 {
     session->options.terrain.name = "demo";
+    session->options.replays = REPLAY_WINDOW;
     if (!session_parse(session, &view_command, NULL, NULL, arguments, error))
         return false;
     const char *name = session->options.terrain.name;
     // A wrong name is the likelier mistake, and is reported first.
-    if (!terrain_request_check(&session->options.terrain, error))
+    if (!terrain_request_check(&session->options.terrain, error) ||
+        !session_read_additions(session, error))
         return false;
+    if (session->setup.tracks)
+        session->setup.tracks->show.stats = !session->options.flight;
     if (!glfwInit())
         return FAIL(error,
                     "there is no display to open a window on; for a picture, run: terrawave "
@@ -286,6 +307,7 @@ static bool view(Session *session, char *const *arguments, Error *error)
                      .opener = opener_start(&session->options.terrain, &session->setup.streamer)};
     const bool ok = run_window(&viewer, error);
     Error ignored;
+    additions_cancel(&viewer);
     if (viewer.opener)
         engine_close(opener_finish(viewer.opener, true, &ignored));
     free(viewer.name);

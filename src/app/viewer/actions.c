@@ -1,8 +1,9 @@
 #include "app/viewer/actions.h"
 
+#include "app/viewer/additions.h"
+#include "app/viewer/playback.h"
 #include "base/files.h"
 #include "locate/locate.h"
-#include "overlay/follow.h"
 
 #define EXAGGERATION_STEP 1.25
 
@@ -34,18 +35,6 @@ static void next_stitching(Viewer *viewer, uint32_t methods, uint32_t profiles)
     stitching->profile = (Profile)((stitching->profile + profiles) % PROFILE_COUNT);
     viewer_say(viewer, "--method %s --profile %s", method_name(stitching->method),
                profile_name(stitching->profile));
-}
-
-static void play_or_pause(Viewer *viewer)
-{
-    const Flight *flight = &viewer->session->setup.flight;
-    if (flight->count == 0) {
-        viewer_say(viewer, "there is no flight to play; drop a CSV or a GPX on the window");
-        return;
-    }
-    if (viewer->flight_s >= flight->items[flight->count - 1].time_s)
-        viewer->flight_s = flight->items[0].time_s;
-    toggle(viewer, &viewer->playing, "flight");
 }
 
 static void toggle_recording(Viewer *viewer)
@@ -128,7 +117,7 @@ void action_for_character(Viewer *viewer, uint32_t character)
         viewer_say(viewer, "frozen view %s", engine_is_frozen(session->engine) ? "on" : "off");
         break;
     case ' ':
-        play_or_pause(viewer);
+        playback_toggle(viewer);
         break;
     case '?':
         viewer->hud.help = !viewer->hud.help;
@@ -159,42 +148,29 @@ void action_measure_to(Viewer *viewer, Spot spot)
     fflush(stdout);
 }
 
-// A GPX is draped, and Space then follows it. A CSV that is no flight may still be heights.
-static bool open_path_file(Viewer *viewer, const char *path)
+// A CSV that is no flight may still be a track, places or heights.
+static bool open_flight(Viewer *viewer, const char *path)
 {
     Session *session = viewer->session;
-    const Grid *grid = &engine_info(session->engine)->grid;
-    const bool gpx = path_has_extension(path, ".gpx");
-    Route route = {0};
     Flight flight = {0};
     Error error;
-    const bool ok =
-        gpx ? route_read(path, grid, &route, &error) &&
-                  follow_route(engine_source(session->engine), &route,
-                               session->setup.settings.exaggeration, 0, &flight, &error)
-            : path_has_extension(path, ".csv") && flight_read(path, grid, &flight, &error);
-    if (!ok) {
-        free(route.items);
+    if (!path_has_extension(path, ".csv") ||
+        !flight_read(path, &engine_info(session->engine)->grid, &flight, &error)) {
         free(flight.items);
-        if (gpx)
-            viewer_complain(viewer, &error);
-        return gpx;
-    }
-    if (gpx) {
-        free(session->setup.route.items);
-        session->setup.route = route;
+        return false;
     }
     free(session->setup.flight.items);
     session->setup.flight = flight;
     viewer->flight_s = flight.items[0].time_s;
-    viewer->playing = !gpx;
-    viewer_say(viewer, gpx ? "Space flies along the track" : "Space pauses the flight");
+    viewer->playing = viewer->has_flight = true;
+    viewer_say(viewer, "Space pauses the flight");
     return true;
 }
 
 void action_open_files(Viewer *viewer, const char *const *paths, int32_t count)
 {
-    if (count < 1 || (count == 1 && open_path_file(viewer, paths[0])))
+    if (count < 1 || (count == 1 && open_flight(viewer, paths[0])) ||
+        additions_start(viewer, paths, count))
         return;
     Error ignored;
     if (viewer->opener)

@@ -1,6 +1,7 @@
 #include "app/viewer/input.h"
 
 #include "app/viewer/actions.h"
+#include "app/viewer/playback.h"
 
 #define DOUBLE_CLICK_S 0.35
 #define CLICK_PIXELS 6.0
@@ -19,8 +20,11 @@ static void on_button(GLFWwindow *window, int button, int action, int modifiers)
             viewer_pick(viewer, &spot))
             action_measure_to(viewer, spot);
         viewer->control.drag = DRAG_NONE;
+        playback_release(viewer);
         return;
     }
+    if (button == GLFW_MOUSE_BUTTON_LEFT && playback_grab(viewer))
+        return;
     viewer->playing = false;
     const bool plain_left =
         button == GLFW_MOUSE_BUTTON_LEFT && !(modifiers & (GLFW_MOD_CONTROL | GLFW_MOD_SHIFT));
@@ -48,6 +52,7 @@ static void on_cursor(GLFWwindow *window, double x, double y)
     viewer->cursor[0] = x * flyover.lens.width / fmax(width, 1);
     viewer->cursor[1] = y * flyover.lens.height / fmax(height, 1);
     viewer->cursor_moved = true;
+    playback_scrub(viewer);
     control_move(&viewer->control, &flyover, viewer->cursor[0], viewer->cursor[1]);
 }
 
@@ -113,7 +118,8 @@ static void on_key(GLFWwindow *window, int key, int scancode, int action, int mo
     if (key == GLFW_KEY_F1 || (key == GLFW_KEY_ESCAPE && viewer->hud.help))
         on_character(window, '?');
     if (key == GLFW_KEY_HOME) {
-        viewer->playing = false;
+        viewer->playing = viewer->replaying = false;
+        viewer->stale = true;
         const Flyover flyover = viewer_flyover(viewer);
         control_glide(&viewer->control, &flyover, viewer->home);
     }

@@ -17,8 +17,8 @@ bool viewer_pick(const Viewer *viewer, Spot *spot)
     const Camera camera = camera_make(flyover.ground->info->grid.body, viewer->control.pose,
                                       flyover.lens, flyover.ground->exaggeration);
     Hit hit;
-    if (!ground_pick(flyover.ground, camera.eye,
-                     camera_ray(&camera, viewer->cursor[0], viewer->cursor[1]), &hit))
+    if (!overlay_stack_pick(engine_overlays(viewer->session->engine), flyover.ground, camera.eye,
+                            camera_ray(&camera, viewer->cursor[0], viewer->cursor[1]), &hit))
         return false;
     spot->point = grid_locate(&flyover.ground->info->grid,
                               body_locate(camera.body, hit.position, &spot->height_m));

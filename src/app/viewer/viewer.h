@@ -23,16 +23,22 @@ typedef struct {
     bool settled;
 } Hud;
 
+typedef struct Additions Additions;
+
 typedef struct {
     Session *session; // it has no terrain until the first one is open
     Display display;
-    char *name;     // of the terrain
-    Opener *opener; // of the next; or NULL
+    char *name;           // of the terrain
+    Opener *opener;       // of the next; or NULL
+    Additions *additions; // that are being read; or NULL
     CameraControl control;
     Pose home;
     bool playing;    // the flight, until the user takes over
     double flight_s; // how far it has got
-    bool stale;      // the picture must be drawn again
+    bool has_flight; // from a file; it has the camera, and not the tracks' replay
+    bool replaying;  // the tracks show that moment of their film, and not their whole length
+    bool scrubbing;
+    bool stale; // the picture must be drawn again
     bool wants_screenshot;
     Recorder recorder;
     Hud hud;

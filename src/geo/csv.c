@@ -1,0 +1,64 @@
+#include "geo/csv.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static char *trim(char *text)
+{
+    text += strspn(text, " \t'");
+    size_t length = strlen(text);
+    while (length && strchr(" \t'", text[length - 1]))
+        text[--length] = '\0';
+    return text;
+}
+
+int32_t csv_split(char *line, char separator, char *fields[MOST_CSV_FIELDS])
+{
+    int32_t count = 0, filled = 0;
+    for (bool more = true; more && count < MOST_CSV_FIELDS; line++) {
+        char *start = line, *out = line;
+        for (bool quoted = false; *line && (quoted || *line != separator); line++) {
+            if (*line == '"')
+                quoted = !quoted;
+            else if (line[0] == '\xc2' && line[1] == '\xa0') // a no-break space
+                *out++ = ' ', line++;
+            else
+                *out++ = *line;
+        }
+        more = *line != '\0';
+        *out = '\0';
+        fields[count] = trim(start);
+        filled = *fields[count++] ? count : filled;
+    }
+    return filled;
+}
+
+bool csv_is_blank(char *const *fields, int32_t count)
+{
+    return count == 0 || fields[0][0] == '#' || fields[0][0] == '\x1a';
+}
+
+bool csv_number(const char *field, double *value)
+{
+    char word[64], *end;
+    field += strspn(field, " \t\n");
+    const size_t length = strcspn(field, " \t\n");
+    if (length >= sizeof word || field[length + strspn(field + length, " \t\n")])
+        return false;
+    memcpy(word, field, length);
+    word[length] = '\0';
+    char *start = word, *comma = strchr(word, ',');
+    if (strncmp(word, "\xe2\x88\x92", 3) == 0) // a typeset minus
+        *(start += 2) = '-';
+    if (comma)
+        *comma = '.';
+    *value = strtod(start, &end);
+    return end != start && !*end && isfinite(*value);
+}
+
+bool csv_is_ambiguous(const char *field, char separator)
+{
+    const char *comma = strchr(field, ',');
+    return separator == ',' && comma && strlen(comma) == 4 && comma - field <= 4 && field[0] != '0';
+}

@@ -1,0 +1,117 @@
+"""Films and videos: what is in their frames, and what is left on the disk."""
+import resource
+import signal
+
+from desktop import until
+from tracks import *
+
+SHARE = np.linspace(0, 1, 200)
+EAST, NORTH = 500400 + 1500 * SHARE, 5000400 + 900 * SHARE + 150 * np.sin(9 * SHARE)
+FILM = ("film", "walk.gpx", "--terrain", "pack")
+
+
+class Films(Case):
+    @classmethod
+    def setUpClass(cls):
+        super().setUpClass()
+        cls.ground = hills(300, 300)
+        write_raster("dem.tif", cls.ground.astype(np.float32), cell=20)
+        write_raster("photo.tif", photo(300, 300, 5) // 2, cell=20)
+        cls.call("pack", "dem.tif", "--imagery", "photo.tif", "-o", "pack")
+        cls.under = cls.ground[((5006000 - NORTH) / 20).astype(int), ((EAST - 500000) / 20).astype(int)]
+        write_gpx("walk.gpx", places(EAST, NORTH), cls.under, 2000 * SHARE, waypoints=[(*places(EAST, NORTH)[100], "Hütte")])
+
+    def frames(self, *arguments, size=(320, 180), command=FILM, fps=1):
+        data = self.call(*command, "--size", "%dx%d" % size, "--fps", fps, "-o", "-", *arguments, text=False, errors=None).stdout
+        return np.frombuffer(data, np.uint8).reshape(-1, size[1], size[0], 3).astype(int)
+
+    def test_it_opens_and_closes_on_the_route_and_the_trail_grows(self):
+        for size in ((480, 270), (270, 480)):
+            frames = self.frames("--no-stats", "--no-title", "--save-flight", "camera.csv", size=size)
+            self.assertTrue(20 <= len(frames) <= 30)
+            trail = has_colour(frames, ORANGE)
+            for whole in trail[[0, -1]]:
+                rows, columns = np.nonzero(whole)
+                self.assertGreater(max(np.ptp(rows) / size[1], np.ptp(columns) / size[0]), 0.6)
+                self.assertFalse(whole[[0, -1]].any() or whole[:, [0, -1]].any())
+            self.assertTrue(trail.any((1, 2)).all())
+            self.assertGreater(trail[12].sum(), 2 * trail[4].sum())
+            again = self.frames("--flight", "camera.csv", size=size, command=("record", "pack"))
+            self.assertLess((np.abs(again[:len(frames)] - frames) > 8).any(-1).mean(), 0.03)
+
+    def test_each_piece_of_text_shows_and_can_be_left_out(self):
+        short = ("--duration", 3)
+        plain = self.frames(*short)
+        for option, rows in ((("--title", "Другой"), np.s_[:45]), (("--units", "imperial"), np.s_[-50:])):
+            changed = (self.frames(*short, *option) != plain).any(-1)
+            self.assertTrue(changed[:, rows].any((1, 2)).all(), option)
+            self.assertFalse(changed[:, 60:120].any())
+        self.assertLess(plain[1, -25, 20:-20].mean(), 0.8 * self.frames(*short, "--no-stats")[1, -25, 20:-20].mean() + 10)
+        labels = self.report("screenshot", "pack", "--track", "walk.gpx", "-o", "shot.png", "--size", "320x180")["labels"]
+        self.assertEqual([label["text"] for label in labels], ["Hütte"])
+
+    def test_video_types(self):
+        options = ("--size", "161x91", "--duration", 2, "--fps", 5)
+        wanted = self.frames("--duration", 2, size=(161, 91), fps=5)
+        for name, codec, size in (("-a $(b) 'c':d.MP4", "h264", [162, 92]), ("a.webm", "vp9", [162, 92]), ("a.gif", "gif", [161, 91])):
+            self.call(*FILM, *options, "-o", name)
+            stream = probe(name)
+            self.assertEqual([stream["codec_name"], stream["width"], stream["height"], stream["nb_read_frames"]], [codec, *size, "10"])
+            decoded = decode(name)[:, :91, :161]
+            self.assertGreater(psnr(decoded, wanted), 26)
+            self.same(decoded.mean((0, 1, 2)), wanted.mean((0, 1, 2)), 2.5)
+            if codec != "gif":
+                self.assertEqual([stream[key] for key in ("pix_fmt", "color_space", "color_primaries", "color_range")], ["yuv420p", "bt709", "bt709", "tv"])
+            if codec == "h264":
+                self.assertLess(*(Path(name).read_bytes().index(box) for box in (b"moov", b"mdat")))
+        self.call("record", "pack", "--track", "walk.gpx", "--follow", *options, "-o", "record.mp4")
+        self.assertEqual(probe("record.mp4")["nb_read_frames"], "11")
+
+    def test_mistakes_are_named_before_any_work(self):
+        self.refuses(("film", "walk.gpx", "--terrain", "dem.tif", "-o", "a.mp4"), "apt install ffmpeg", env={"PATH": "/nowhere"})
+        self.refuses(("film", "walk.gpx", "--terrain", "dem.tif", "-o", "no/a.mp4"), "no/a.mp4")
+        self.assertFalse(list(Path("cache").glob("*/raster*")))
+        self.refuses((*FILM, "-o", "a.mov"), ".mp4", status=2)
+        self.refuses(("film", "--terrain", "pack", "-o", "a.mp4"), "TRACK", status=2)
+
+    def test_a_film_that_fails_or_is_stopped_keeps_the_older_one(self):
+        Path("kept").mkdir()
+        Path("kept/film.mp4").write_text("older")
+        self.refuses((*FILM, "--size", "160x90", "--duration", 2, "-o", "kept/film.mp4"), "kept/film.mp4",
+                     preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000)))
+        for number in (signal.SIGINT, signal.SIGKILL):
+            with self.start(*FILM, "--size", "160x90", "--duration", 9000, "-o", "kept/film.mp4") as process:
+                until(lambda: any("kept/" in os.path.realpath(f) for f in Path(f"/proc/{process.pid}/fd").iterdir()), "the film to start")
+                process.send_signal(number)
+            self.assertEqual(process.returncode, -number)
+        self.assertEqual({file.name: file.read_text() for file in Path("kept").iterdir()}, {"film.mp4": "older"})
+
+    def test_a_rest_does_not_change_the_film(self):
+        points = places(EAST, NORTH)
+        write_gpx("plain.gpx", points)
+        write_gpx("rest.gpx", np.insert(points, 90, points[90] + np.random.default_rng(1).normal(0, (4e-5, 5e-5), (1800, 2)), axis=0))
+        films = [self.frames("--track", name, "--follow", "--duration", 6, command=("record", "pack")) for name in ("plain.gpx", "rest.gpx")]
+        self.assertGreater(psnr(*films), 30)
+
+    def test_each_track_has_its_colour_and_a_flight_is_in_the_air(self):
+        write_gpx("flight.gpx", places(EAST, NORTH), self.under + 600 * np.sin(np.pi * SHARE) + 50, 2000 * SHARE)
+        view = ("pack", "--track", "walk.gpx", "--track", "flight.gpx", "--camera-xy", "501200,4997000,2500,0,-15", "--size", "640x400")
+        shot = self.shot(*view)
+        top = lambda colour: np.nonzero(has_colour(shot, colour, 40))[0].min()
+        self.assertGreater(top(ORANGE) - top(BLUE), 20)
+        self.assertLess(has_colour(self.shot(*view, "--altitude", "ground"), BLUE, 40).sum(), 5)
+
+    def test_with_no_camera_the_view_shows_the_track_on_any_shape_of_terrain(self):
+        for width, height in ((300, 300), (2000, 60), (60, 2000)):
+            write_raster("shape.tif", hills(width, height, 900).astype(np.int16), cell=30)
+            seen = has_colour(self.shot("shape.tif", "--track", "walk.gpx", size="480x270"), ORANGE, 30)
+            self.assertGreater(seen.sum(), 130, (width, height))
+
+    def test_a_flight_under_the_ground_says_when(self):
+        write_flight("dive.csv", [(0, 503000, 5003000, 3000, 0, 0), (2, 503000, 5003000, 0, 0, 0), (3, 503000, 5003000, 0, 0, 0), (5, 503000, 5003000, 3000, 0, 0)])
+        told = self.call("record", "pack", "--flight", "dive.csv", "--fps", 1, "--size", "64x36", "-o", "dive").stderr
+        self.assertIn("under the ground from 1 to 4 s", told)
+
+
+if __name__ == "__main__":
+    main()
