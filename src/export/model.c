@@ -1,7 +1,5 @@
 #include "export/model.h"
 
-#include "base/map.h"
-
 Model model_from_mesh(const Mesh *mesh, const Heights *heights, const Placement *placement)
 {
     Model model = {0};
@@ -21,71 +19,34 @@ Model model_from_mesh(const Mesh *mesh, const Heights *heights, const Placement 
     return model;
 }
 
-static void add_triangle(Model *model, uint32_t a, uint32_t b, uint32_t c)
+static void find_bounds(const Model *model, float low[3], float high[3])
 {
-    LIST_PUSH(model->indices, a);
-    LIST_PUSH(model->indices, b);
-    LIST_PUSH(model->indices, c);
+    for (size_t axis = 0; axis < 3; axis++) {
+        low[axis] = INFINITY;
+        high[axis] = -INFINITY;
+        for (size_t i = 0; i < model->vertices.count; i++) {
+            low[axis] = min_f32(low[axis], model->vertices.items[i].position[axis]);
+            high[axis] = max_f32(high[axis], model->vertices.items[i].position[axis]);
+        }
+    }
 }
 
-// `feet` holds 0 for a vertex that has none yet.
-static uint32_t foot_of(Model *model, uint32_t *feet, uint32_t index, float base)
+void model_scale_from_corner(Model *model, double scale)
 {
-    if (!feet[index]) {
-        ModelVertex foot = model->vertices.items[index];
-        foot.position[2] = base;
-        feet[index] = (uint32_t)model->vertices.count;
-        LIST_PUSH(model->vertices, foot);
+    float low[3], high[3];
+    find_bounds(model, low, high);
+    for (size_t i = 0; i < model->vertices.count; i++) {
+        float *position = model->vertices.items[i].position;
+        for (size_t axis = 0; axis < 3; axis++)
+            position[axis] = (float)(((double)position[axis] - low[axis]) * scale);
     }
-    return feet[index];
 }
 
-// Keys of start << 32 | end. An edge is dropped when its twin comes, so few are held at once.
-static Map open_edges(const Model *model)
+double model_width(const Model *model)
 {
-    Map edges = {0};
-    for (size_t i = 0; i < model->indices.count; i++) {
-        const uint64_t start = model->indices.items[i],
-                       end = model->indices.items[i % 3 == 2 ? i - 2 : i + 1];
-        if (map_has(&edges, end << 32 | start))
-            map_remove(&edges, end << 32 | start);
-        else
-            map_put(&edges, start << 32 | end)->number = start << 32 | end;
-    }
-    return edges;
-}
-
-void model_make_solid(Model *model, double thickness, bool convex)
-{
-    const size_t top_vertices = model->vertices.count, top_indices = model->indices.count;
-    float base = INFINITY;
-    for (size_t i = 0; i < top_vertices; i++)
-        base = min_f32(base, model->vertices.items[i].position[2]);
-    base = min_f32(base - (float)thickness, nextafterf(base, -INFINITY));
-    if (convex) { // the first and last vertices are opposite corners
-        const ModelVertex a = model->vertices.items[0], b = model->vertices.items[top_vertices - 1];
-        LIST_PUSH(model->vertices, (ModelVertex){{(a.position[0] + b.position[0]) / 2,
-                                                  (a.position[1] + b.position[1]) / 2, base},
-                                                 {b.place.x / 2, b.place.y / 2}});
-    }
-    uint32_t *feet = NEW_ZEROED(uint32_t, top_vertices);
-    Map edges = open_edges(model);
-    size_t cursor = 0;
-    for (const MapValue *edge; (edge = map_next(&edges, &cursor));) {
-        const uint32_t start = (uint32_t)(edge->number >> 32), end = (uint32_t)edge->number;
-        const uint32_t start_foot = foot_of(model, feet, start, base),
-                       end_foot = foot_of(model, feet, end, base);
-        add_triangle(model, end, start, start_foot);
-        add_triangle(model, end, start_foot, end_foot);
-        if (convex)
-            add_triangle(model, end_foot, start_foot, (uint32_t)top_vertices);
-    }
-    for (size_t i = 0; i < top_indices && !convex; i++) {
-        const uint32_t foot = foot_of(model, feet, model->indices.items[i + 2 - 2 * (i % 3)], base);
-        LIST_PUSH(model->indices, foot);
-    }
-    map_free(&edges);
-    free(feet);
+    float low[3], high[3];
+    find_bounds(model, low, high);
+    return fmax((double)high[0] - low[0], (double)high[1] - low[1]);
 }
 
 void model_face_normal(const Model *model, size_t triangle, double normal[3])

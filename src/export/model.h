@@ -25,9 +25,10 @@ typedef struct {
 } Model;
 
 Model model_from_mesh(const Mesh *mesh, const Heights *heights, const Placement *placement);
-// Adds walls along every open edge, and a flat base this far under the lowest vertex. `convex` says
-// that there are no voids, so that the base can be a fan.
-void model_make_solid(Model *model, double thickness, bool convex);
+// Moves the model so that each coordinate starts from 0, and multiplies them.
+void model_scale_from_corner(Model *model, double scale);
+// The larger of its extents along x and y.
+double model_width(const Model *model);
 // Twice its area long.
 void model_face_normal(const Model *model, size_t triangle, double normal[3]);
 void model_free(Model *model);

@@ -35,13 +35,46 @@ static void append_direction(Bytes *bytes, const double v[3])
 
 static void write_obj(const Model *model, FILE *stream)
 {
-    for (const ModelVertex *v = model->vertices.items;
-         v < model->vertices.items + model->vertices.count; v++)
+    const bool textured = model->texture.count > 0;
+    const ModelVertex *end = model->vertices.items + model->vertices.count;
+    for (const ModelVertex *v = model->vertices.items; v < end; v++)
         fprintf(stream, "v %.9g %.9g %.9g\n", (double)v->position[0], (double)v->position[1],
                 (double)v->position[2]);
+    for (const ModelVertex *v = model->vertices.items; textured && v < end; v++)
+        fprintf(stream, "vt %.7f %.7f\n", v->place.x * model->uv_scale[0] + model->uv_offset[0],
+                1 - v->place.y * model->uv_scale[1] - model->uv_offset[1]);
+    if (textured)
+        fputs("usemtl ground\n", stream);
     for (const uint32_t *i = model->indices.items; i < model->indices.items + model->indices.count;
-         i += 3)
-        fprintf(stream, "f %u %u %u\n", i[0] + 1, i[1] + 1, i[2] + 1);
+         i += 3) {
+        const uint32_t a = i[0] + 1, b = i[1] + 1, c = i[2] + 1;
+        if (textured)
+            fprintf(stream, "f %u/%u %u/%u %u/%u\n", a, a, b, b, c, c);
+        else
+            fprintf(stream, "f %u %u %u\n", a, b, c);
+    }
+}
+
+// Writes NAME.mtl and NAME-texture.jpg beside NAME.obj, and the line that leads to them. The
+// picture is not NAME.jpg, which may well be the imagery.
+static bool write_material(const Model *model, const char *path, FILE *obj, Error *error)
+{
+    char *stem = text_format("%.*s", (int)(strlen(path) - strlen(".obj")), path),
+         *name = strrchr(stem, '/') ? strrchr(stem, '/') + 1 : stem;
+    for (char *c = name; *c; c++) // these mean something to OBJ's readers
+        if ((unsigned char)*c <= ' ' || *c == '#' || *c == '\\' || (*c == '-' && c == name))
+            *c = '_';
+    char *picture = text_format("%s-texture.jpg", stem), *library = text_format("%s.mtl", stem),
+         *text = text_format("newmtl ground\nKd 1 1 1\nKs 0 0 0\nillum 1\nmap_Kd %s-texture.jpg\n",
+                             name);
+    const bool ok = file_write(picture, model->texture.items, model->texture.count, error) &&
+                    file_write(library, text, strlen(text), error);
+    fprintf(obj, "mtllib %s.mtl\n", name);
+    free(stem);
+    free(picture);
+    free(library);
+    free(text);
+    return ok;
 }
 
 static void write_ply(const Model *model, FILE *stream)
@@ -226,6 +259,11 @@ bool model_write(const Model *model, const char *path, Error *error)
     Output output;
     if (!output_open(&output, path, error))
         return false;
+    if (format == MODEL_OBJ && model->texture.count &&
+        !write_material(model, path, output.stream, error)) {
+        output_discard(&output);
+        return false;
+    }
     writers[format](model, output.stream);
     return output_commit(&output, error);
 }

@@ -210,7 +210,7 @@ MeshResult mesher_run(const Heights *heights, const MeshRequest *request)
         mesher.wavelet = &wavelet;
     }
     const Quadtree tree = meet_aim(&mesher);
-    MeshResult result = {mesh_from_tree(&tree, heights, request->threads),
+    MeshResult result = {mesh_from_tree(&tree, heights, request->threads), mesher.wavelet != NULL,
                          wavelet.coefficients_kept, wavelet.coefficient_count};
     if (!mesher.wavelet) {
         result.coefficients = (double)result.mesh.points.count;

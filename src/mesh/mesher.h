@@ -20,7 +20,9 @@ typedef struct {
 
 typedef struct {
     Mesh mesh;
-    // Kept, and in all. Without wavelets, each vertex counts as one.
+    // Whether wavelets chose it. They are given up where they cannot reach an RMS error.
+    bool by_wavelet;
+    // Kept, and in all. Without wavelets, these are the vertices and the samples.
     double coefficients, coefficient_count;
 } MeshResult;
 

@@ -13,6 +13,10 @@ def obj_vertices(path):
     return np.array([line.split()[1:4] for line in Path(path).read_text().splitlines() if line.startswith("v ")], float)
 
 
+def stl_corners(path):
+    return np.fromfile(path, [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("extra", "<u2")], offset=84)["corners"]
+
+
 class Mesh(Case):
     @classmethod
     def setUpClass(cls):
@@ -45,6 +49,49 @@ class Mesh(Case):
             self.assertRegex(text, r"Number of parts +: +1\b")
             volume = 2000.8 * 1490.6 * (self.values.mean() - self.values.min() + 50)
             self.same(float(re.search(r"Volume +: +([\d.]+)", text)[1]) / volume, 1 if terrain == "pack" else 0.95, 0.03)
+
+    def test_solids_are_manifold_however_voids_touch(self):
+        values = hills(40, 33).astype(np.float32)
+        values[np.random.default_rng(5).random(values.shape) < 0.12] = np.nan
+        for transform in (grid(10, 33), (500000, 10, 0, 5000000, 0, 25)):
+            self.call("mesh", write_raster("pocked.tif", values, transform), "--max-error", 2, "--solid", "-o", "solid.stl")
+            corners = stl_corners("solid.stl")
+            faces = np.unique(corners.reshape(-1, 3), axis=0, return_inverse=True)[1].reshape(-1, 3)
+            edges = [(a, b) for face in faces for a, b in zip(face, np.roll(face, -1))]
+            self.assertEqual(len(set(edges)), len(edges))
+            self.assertEqual(set(edges), {(b, a) for a, b in edges})
+            upward = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, 2]
+            self.assertTrue((upward[corners[:, :, 2].min(1) > corners[..., 2].min()] > 0).all())
+
+    def test_a_print_has_its_size_and_stands_on_zero(self):
+        for options, base in ((("--solid",), 3), (("--base", 5), 5)):
+            self.call("mesh", "pack", "--max-error", 0, "--print-size", 150, "--exaggerate", 2, *options, "-o", "print.stl")
+            points = stl_corners("print.stl").reshape(-1, 3)
+            self.same(points.min(0), [0, 0, 0])
+            self.same(points.max(0), [150, 150 * 149 / 200, base + 2 * np.ptp(self.values) * 150 / 2000.8], 0.02)
+            self.same(points[points[:, 2] > 0, 2].min(), base, 1e-4)
+
+    def test_an_obj_has_the_imagery_at_its_vertices(self):
+        colours = photo(402, 300, noise=0)
+        Path("my hill.jpg").write_text("mine")
+        self.call("mesh", "dem.tif", "--imagery", write_raster("smooth.tif", colours, cell=5), "--max-error", 9, "--grid-units",
+                  "-o", "my hill.obj")
+        self.assertIn("my_hill-texture.jpg", tool("assimp", "info", "my hill.obj"))
+        self.assertEqual(Path("my hill.jpg").read_text(), "mine")
+        texture = picture("my_hill-texture.jpg")
+        x, y, _ = obj_vertices("my hill.obj").astype(int).T
+        u, v = np.array([line.split()[1:] for line in Path("my hill.obj").read_text().splitlines() if line[:2] == "vt"], float).T
+        self.same(texture[((1 - v) * 300).astype(int), (u * 402).astype(int)], colours[:, 2 * y, 2 * x].T, 12)
+
+    def test_it_says_whether_wavelets_chose_the_vertices(self):
+        y, x = np.mgrid[-64:65, -64:65]
+        saddle = ("mesh", write_raster("saddle.tif", (x * y).astype(np.int16)), "-o", "saddle.ply", "--wavelet", "cubic")
+        dropped = self.call(*saddle, "--rms", 0.1)
+        self.assertIn("--wavelet was dropped", dropped.stderr)
+        self.assertIn("of the samples", dropped.stdout)
+        plain = self.report(*saddle[:4], "--rms", 1)
+        self.assertEqual((plain["coefficients_are"], plain["coefficients"]), ("vertices", plain["vertices"]))
+        self.assertEqual(self.report(*saddle, "--threshold", 1)["coefficients_are"], "wavelet coefficients")
 
     def test_grid_units_are_the_rasters_own_samples_and_voids_stay_open(self):
         self.call("mesh", "holed.tif", "--max-error", 2, "--grid-units", "-o", "grid.obj")

@@ -6,6 +6,7 @@
 #include "base/files.h"
 #include "engine/engine.h"
 #include "export/model_file.h"
+#include "export/model_solid.h"
 #include "export/model_texture.h"
 #include "mesh/measure.h"
 
@@ -14,7 +15,8 @@ enum { MOST_SAMPLES = 1 << 28 };
 // NaN or NOT_CHOSEN marks what was not given.
 typedef struct {
     const char *output, *sweep;
-    double figures[AIM_COUNT], focus[5], exaggeration, base_m;
+    double figures[AIM_COUNT], focus[5], exaggeration, print_size_mm;
+    double base; // in metres, or millimetres for a print size
     int32_t wavelet, depth, reduce, texture_size, threads;
     bool grid_units, solid, json;
     TerrainRequest terrain;
@@ -24,7 +26,7 @@ typedef struct {
 
 static const Option options[] = {
     {"-o", OPTION_TEXT, FIELD(output), "OUT.obj|.ply|.stl|.glb",
-     "the model to write; glb is textured", 0, 0},
+     "the model to write; obj and glb are textured", 0, 0},
     {"--max-error", OPTION_REAL, FIELD(figures[AIM_MAX_ERROR]), "M",
      "no sample is further than this from the mesh", 0, 1e9},
     {"--rms", OPTION_REAL, FIELD(figures[AIM_RMS]), "M", "or: the root mean square error", 1e-6,
@@ -41,8 +43,10 @@ static const Option options[] = {
      MOST_WAVELET_DEPTH},
     FOCUS_OPTION(FIELD(focus)),
     {"--solid", OPTION_FLAG, FIELD(solid), NULL, "add walls and a base, for printing", 0, 0},
-    {"--base", OPTION_REAL, FIELD(base_m), "M",
+    {"--base", OPTION_REAL, FIELD(base), "M",
      "its thickness under the lowest ground (2% of the width)", 1e-6, 1e9},
+    {"--print-size", OPTION_REAL, FIELD(print_size_mm), "MM",
+     "a solid this long, on z = 0; --base is then in millimetres", 0.1, 1e6},
     {"--exaggerate", OPTION_REAL, FIELD(exaggeration), "F", "multiplies the heights written (1)",
      0.01, 1000},
     {"--grid-units", OPTION_FLAG, FIELD(grid_units), NULL,
@@ -50,7 +54,7 @@ static const Option options[] = {
     {"--reduce", OPTION_WHOLE, FIELD(reduce), "K", "mesh level K, with 1/4^K of the samples (0)", 0,
      MOST_LEVELS},
     {"--texture-size", OPTION_WHOLE, FIELD(texture_size), "N",
-     "for glb: at most this many pixels a side (4096)", 256, 16384},
+     "at most this many pixels a side (4096)", 256, 16384},
     {"--threads", OPTION_WHOLE, FIELD(threads), "N", "workers (one for each core)", 1, 256},
     {"--json", OPTION_FLAG, FIELD(json), NULL, "print the result as JSON", 0, 0},
     {0},
@@ -78,8 +82,10 @@ static bool read_request(const Request *request, MeshRequest *out, Error *error)
     if (!request->sweep &&
         (!request->output || model_format_of(request->output) == MODEL_FORMAT_COUNT))
         return FAIL_USAGE(error, "mesh needs -o with a name that ends in .obj, .ply, .stl or .glb");
-    if (request->base_m > 0 && !request->solid)
+    if (request->base > 0 && !request->solid && request->print_size_mm == 0)
         return FAIL_USAGE(error, "--base needs --solid");
+    if (request->print_size_mm > 0 && request->grid_units)
+        return FAIL_USAGE(error, "give --print-size or --grid-units, not both");
     return focus_from_option(request->focus, &out->focus, error);
 }
 
@@ -163,20 +169,40 @@ static void print_result(const Request *request, const Heights *heights, const M
         notice("the grid's shape, voids and options need at least %zu triangles", triangles);
     if (request->json) {
         report_print(json_pack(
-            "{sI sI sI so so so sI so so}", "triangles", (json_int_t)triangles, "solid_triangles",
-            (json_int_t)added, "vertices", (json_int_t)result->mesh.points.count, "rms",
-            report_number(miss.rms_m, 5), "max", report_number(miss.max_m, 5), "rms_monte_carlo",
-            report_number(by_chance_m, 5), "coefficients", (json_int_t)result->coefficients,
-            "coefficient_share", report_number(result->coefficients / result->coefficient_count, 6),
-            "mesh_ms", report_number(mesh_ms, 2)));
+            "{sI sI sI so so so sI so ss so}", "triangles", (json_int_t)triangles,
+            "solid_triangles", (json_int_t)added, "vertices", (json_int_t)result->mesh.points.count,
+            "rms", report_number(miss.rms_m, 5), "max", report_number(miss.max_m, 5),
+            "rms_monte_carlo", report_number(by_chance_m, 5), "coefficients",
+            (json_int_t)result->coefficients, "coefficient_share",
+            report_number(result->coefficients / result->coefficient_count, 6), "coefficients_are",
+            result->by_wavelet ? "wavelet coefficients" : "vertices", "mesh_ms",
+            report_number(mesh_ms, 2)));
         return;
     }
-    printf("%zu triangles from %.2f%% of the coefficients, in %.0f ms\n", triangles,
-           100 * result->coefficients / result->coefficient_count, mesh_ms);
+    printf("%zu triangles from %.2f%% of the %s, in %.0f ms\n", triangles,
+           100 * result->coefficients / result->coefficient_count,
+           result->by_wavelet ? "wavelet coefficients" : "samples", mesh_ms);
     printf("error: at most %.3f m, RMS %.3f m (Monte Carlo %.3f m)\n", miss.max_m, miss.rms_m,
            by_chance_m);
     if (added)
         printf("%zu more in the walls and base\n", added);
+}
+
+static void make_solid(const Request *request, const Placement *placement, const Heights *heights,
+                       Model *model)
+{
+    const double base_share = 0.02; // of the width
+    const bool convex = !heights->voids;
+    if (!convex)
+        model_part_pinches(model);
+    double width = placement->across * max_i32(heights->width, heights->height);
+    if (request->print_size_mm > 0) {
+        width = request->print_size_mm;
+        model_scale_from_corner(model, width / model_width(model));
+    }
+    model_make_solid(model, request->base > 0 ? request->base : base_share * width, convex);
+    if (request->print_size_mm > 0)
+        model_scale_from_corner(model, 1);
 }
 
 static bool make_model(const Request *request, const MeshRequest *meshing, const Engine *engine,
@@ -190,14 +216,15 @@ static bool make_model(const Request *request, const MeshRequest *meshing, const
     bool ok =
         model.indices.count > 0 || FAIL(error, "no three neighbouring samples have heights, so "
                                                "there is nothing to mesh; try --fill-voids");
-    if (ok && request->solid)
-        model_make_solid(&model,
-                         request->base_m > 0
-                             ? request->base_m
-                             : 0.02 * placement.across * max_i32(heights->width, heights->height),
-                         !heights->voids);
+    if (meshing->by_wavelet && !result.by_wavelet)
+        notice("that wavelet's detail cannot bring the RMS error down to %g m, so --wavelet was "
+               "dropped and the exact error chose the vertices",
+               request->figures[AIM_RMS]);
+    if (ok && (request->solid || request->print_size_mm > 0))
+        make_solid(request, &placement, heights, &model);
+    const ModelFormat format = model_format_of(request->output);
     ok = ok &&
-         (model_format_of(request->output) != MODEL_GLB ||
+         ((format != MODEL_GLB && format != MODEL_OBJ) ||
           model_add_texture(&model, engine_source(engine), request->reduce, request->texture_size,
                             reading, error)) &&
          model_write(&model, request->output, error);
