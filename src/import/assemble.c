@@ -100,7 +100,11 @@ bool assemble(Assembly *assembly, const Words *dem_paths, const ImportOptions *o
 {
     Inputs *dems = &assembly->dem_inputs, *pictures = &assembly->picture_inputs;
     SharedGrid grid;
-    assembly->library = library_create(&assembly->atlas, input->threads);
+    assembly->library = library_create(&assembly->atlas, &assembly->provenance, input->threads);
+    char *crs_file = options->crs ? realpath(options->crs, NULL) : NULL;
+    if (crs_file)
+        provenance_add_name(&assembly->provenance, crs_file);
+    free(crs_file);
     if (!open_all(assembly->library, dem_paths, dems, error) ||
         !open_all(assembly->library, &options->imagery, pictures, error) ||
         (options->sort_layers && !sort_layers(assembly, error)) ||
@@ -136,4 +140,5 @@ void assembly_destroy(Assembly *assembly)
     if (assembly->library)
         library_destroy(assembly->library);
     atlas_free(&assembly->atlas);
+    provenance_free(&assembly->provenance);
 }

@@ -8,6 +8,7 @@
 
 typedef struct {
     Atlas atlas;
+    Provenance provenance;
     Library *library;
     Inputs dem_inputs, picture_inputs;
     Dem *dems;

@@ -1,6 +1,7 @@
 #include "import/dem.h"
 
 #include "base/console.h"
+#include "import/reading.h"
 
 // Values that mark voids by custom, in files that do not say so.
 static const float void_marks[VOID_MARKS] = {-32768, -32767, -9999};
@@ -72,7 +73,7 @@ static bool read_colour_coded(const Dem *dem, Rect samples, int32_t worker, floa
         input_read(dem->input, worker, (int32_t[]){1, 2, 3}, 3, samples, samples, rgb, error);
     for (size_t i = 0; ok && i < area; i++) {
         plane[i] = rgb[i] * 65536 + rgb[area + i] * 256 + rgb[2 * area + i];
-        if (plane[i] == 0) // black, far below any ground
+        if (plane[i] == 0 || plane[i] == dem->nodata) // black is far below any ground
             plane[i] = NAN;
     }
     free(rgb);
@@ -89,10 +90,13 @@ static bool read_heights(void *context, Rect samples, int32_t worker, float *pla
                   mark_voids(dem, worker, plane, rect_area(samples), error);
     for (size_t i = 0; ok && (dem->gain != 1 || dem->bias != 0) && i < rect_area(samples); i++)
         plane[i] = (float)((double)plane[i] * dem->gain + dem->bias);
-    return ok && input_apply_mask(dem->input, worker, dem->band, samples, samples, plane, error);
+    const MaskRule rule = {
+        .bands = &dem->band, .band_count = 1, .ignore_key = dem->nodata_was_given};
+    return ok &&
+           input_apply_mask(dem->input, worker, &rule, (Glimpse){samples, samples}, plane, error);
 }
 
-bool dem_is_colour_picture(const Input *input, bool *colour, Error *error)
+bool dem_is_colour_picture(Input *input, bool *colour, Error *error)
 {
     GDALDatasetH dataset = input_dataset(input, 0, error);
     if (!dataset)
@@ -107,14 +111,17 @@ bool dem_is_colour_picture(const Input *input, bool *colour, Error *error)
     }
     if (GDALGetRasterCount(dataset) < 3)
         return true;
-    const Rect size = input_thumbnail_size(input),
-               all = {0, 0, input->geo.frame.width, input->geo.frame.height};
-    const size_t area = rect_area(size);
-    float *rgb = NEW(float, 3 * area);
-    const bool ok = input_read(input, 0, (int32_t[]){1, 2, 3}, 3, all, size, rgb, error);
-    for (size_t i = 0; ok && i < 2 * area; i++)
-        *colour = *colour || fabsf(rgb[i] - rgb[area + i]) > 0;
-    free(rgb);
+    Glimpse glimpses[MOST_GLIMPSES];
+    bool ok = true;
+    for (int32_t g = 0, count = input_glimpses(input, glimpses); ok && g < count; g++) {
+        const size_t area = rect_area(glimpses[g].size);
+        float *rgb = NEW(float, 3 * area);
+        ok = input_read(input, 0, (int32_t[]){1, 2, 3}, 3, glimpses[g].samples, glimpses[g].size,
+                        rgb, error);
+        for (size_t i = 0; ok && i < 2 * area; i++)
+            *colour = *colour || fabsf(rgb[i] - rgb[area + i]) > 0;
+        free(rgb);
+    }
     return ok;
 }
 
@@ -154,11 +161,12 @@ bool dem_attach(Dem *dem, Input *input, const ImportOptions *options, Error *err
     GDALDatasetH dataset = input_dataset(input, 0, error);
     if (!dataset || !check_bands(dem, dataset, options, error))
         return false;
-    GDALRasterBandH band = GDALGetRasterBand(dataset, dem->band);
-    int tagged = 0;
-    const double nodata = GDALGetRasterNoDataValue(band, &tagged);
     const bool none = options->nodata && strcmp(options->nodata, NO_NODATA) == 0;
-    dem->nodata = tagged && fabs(nodata) < 1e31 ? (float)nodata : NAN;
+    dem->nodata = input_nodata(dataset, dem->band);
+    if (dem->encoding != NOT_CHOSEN)
+        dem->nodata = input_nodata(dataset, 1) * 65536 + input_nodata(dataset, 2) * 256 +
+                      input_nodata(dataset, 3);
+    dem->nodata_was_given = options->nodata != NULL;
     if (options->nodata)
         dem->nodata = none ? NAN : strtof(options->nodata, NULL);
     for (int32_t mark = 0; mark < VOID_MARKS && none; mark++)

@@ -11,7 +11,8 @@ enum { VOID_MARKS = 3 };
 typedef struct {
     Input *input;
     int32_t band, encoding;
-    float nodata; // or NaN
+    float nodata;          // or NaN
+    bool nodata_was_given; // by the user, in place of the file's
     HeightUnit unit;
     // What reading applies, to bring a mosaic's files to one unit.
     double gain, bias;
@@ -23,4 +24,4 @@ typedef struct {
 bool dem_attach(Dem *dem, Input *input, const ImportOptions *options, Error *error);
 // Has it read in another file's unit.
 void dem_convert_to(Dem *dem, const Dem *other);
-bool dem_is_colour_picture(const Input *input, bool *colour, Error *error);
+bool dem_is_colour_picture(Input *input, bool *colour, Error *error);

@@ -5,6 +5,7 @@
 
 #include "base/console.h"
 #include "import/pds_label.h"
+#include "import/reading.h"
 
 #define FOOT_M 0.3048
 #define US_FOOT_M (1200.0 / 3937)
@@ -119,7 +120,7 @@ static bool is_radius(double metres, Body body)
 }
 
 // Radii are rare for the earth, whose files are spared a look at their values.
-static bool take_off_radius(const Input *input, int32_t band, HeightUnit *unit, Error *error)
+static bool take_off_radius(Input *input, int32_t band, HeightUnit *unit, Error *error)
 {
     const Body body = input_body(input);
     const Rect all = frame_cells(&input->geo.frame),
@@ -136,7 +137,7 @@ static bool take_off_radius(const Input *input, int32_t band, HeightUnit *unit, 
     return true;
 }
 
-bool height_unit_find(const Input *input, int32_t band_number, const ImportOptions *options,
+bool height_unit_find(Input *input, int32_t band_number, const ImportOptions *options,
                       HeightUnit *unit, Error *error)
 {
     GDALDatasetH dataset = input_dataset(input, 0, error);

@@ -11,5 +11,5 @@ typedef struct {
     bool from_radii; // the file holds distances from the centre, and the zero takes the radius off
 } HeightUnit;
 
-bool height_unit_find(const Input *input, int32_t band, const ImportOptions *options,
-                      HeightUnit *unit, Error *error);
+bool height_unit_find(Input *input, int32_t band, const ImportOptions *options, HeightUnit *unit,
+                      Error *error);

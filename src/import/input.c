@@ -8,6 +8,7 @@
 #include "base/files.h"
 #include "import/pds_label.h"
 #include "import/text_grid.h"
+#include "locate/dependencies.h"
 
 // A mosaic may have more files than a process may hold open.
 enum { OPEN_PER_WORKER = 48 };
@@ -25,16 +26,18 @@ typedef struct {
 struct Library {
     Atlas *atlas;
     Inputs inputs;
-    Paths files;
+    Provenance *provenance;
     Handles *workers;
     int32_t worker_count;
 };
 
-Library *library_create(Atlas *atlas, int32_t workers)
+Library *library_create(Atlas *atlas, Provenance *provenance, int32_t workers)
 {
     Library *library = NEW(Library, 1);
-    *library =
-        (Library){.atlas = atlas, .workers = NEW_ZEROED(Handles, workers), .worker_count = workers};
+    *library = (Library){.atlas = atlas,
+                         .provenance = provenance,
+                         .workers = NEW_ZEROED(Handles, workers),
+                         .worker_count = workers};
     return library;
 }
 
@@ -46,20 +49,15 @@ void library_destroy(Library *library)
                 GDALClose(library->workers[w].handles[i].dataset);
     for (size_t i = 0; i < library->inputs.count; i++) {
         Input *input = library->inputs.items[i];
-        text_grid_release(input->path);
+        if (input->path)
+            text_grid_release(input->path);
         free(input->name);
         free(input->path);
         free(input);
     }
-    paths_free(&library->files);
     free(library->inputs.items);
     free(library->workers);
     free(library);
-}
-
-const Paths *library_files(const Library *library)
-{
-    return &library->files;
 }
 
 GDALDatasetH input_dataset(const Input *input, int32_t worker, Error *error)
@@ -87,56 +85,10 @@ GDALDatasetH input_dataset(const Input *input, int32_t worker, Error *error)
     return handle.dataset;
 }
 
-static bool fail_to_read(const Input *input, Error *error)
-{
-    return FAIL(error, "cannot read %s; is it damaged or cut short? %s", input->name,
-                CPLGetLastErrorMsg());
-}
-
-bool input_read(const Input *input, int32_t worker, const int32_t *bands, int32_t band_count,
-                Rect samples, Rect out_size, float *planes, Error *error)
-{
-    int band_map[3];
-    for (int32_t i = 0; i < band_count; i++)
-        band_map[i] = bands[i];
-    GDALDatasetH dataset = input_dataset(input, worker, error);
-    return dataset && (GDALDatasetRasterIO(dataset, GF_Read, samples.x, samples.y, samples.width,
-                                           samples.height, planes, out_size.width, out_size.height,
-                                           GDT_Float32, band_count, band_map, 0, 0, 0) == CE_None ||
-                       fail_to_read(input, error));
-}
-
-bool input_apply_mask(const Input *input, int32_t worker, int32_t band, Rect samples, Rect out_size,
-                      float *plane, Error *error)
-{
-    GDALDatasetH dataset = input_dataset(input, worker, error);
-    if (!dataset)
-        return false;
-    GDALRasterBandH data = GDALGetRasterBand(dataset, band),
-                    last = GDALGetRasterBand(dataset, GDALGetRasterCount(dataset));
-    const bool has_alpha = GDALGetRasterColorInterpretation(last) == GCI_AlphaBand && last != data;
-    if (!has_alpha && (GDALGetMaskFlags(data) & (GMF_ALL_VALID | GMF_NODATA)))
-        return true;
-    uint8_t *mask = NEW(uint8_t, rect_area(out_size));
-    const bool ok = GDALRasterIO(has_alpha ? last : GDALGetMaskBand(data), GF_Read, samples.x,
-                                 samples.y, samples.width, samples.height, mask, out_size.width,
-                                 out_size.height, GDT_Byte, 0, 0) == CE_None;
-    for (size_t i = 0; ok && i < rect_area(out_size); i++)
-        plane[i] = mask[i] ? plane[i] : NAN;
-    free(mask);
-    return ok || fail_to_read(input, error);
-}
-
 Body input_body(const Input *input)
 {
     const Crs *crs = input->geo.frame.crs ? input->geo.frame.crs : input->own_crs;
     return crs ? crs->body : WGS84;
-}
-
-Rect input_thumbnail_size(const Input *input)
-{
-    return (Rect){0, 0, min_i32(input->geo.frame.width, 512),
-                  min_i32(input->geo.frame.height, 512)};
 }
 
 static void read_georeferencing(Input *input, GDALDatasetH dataset)
@@ -155,9 +107,21 @@ static void read_georeferencing(Input *input, GDALDatasetH dataset)
     pds_correct_frame(dataset, frame);
 }
 
-static void note_file(Library *library, const char *path)
+// GDAL then lists a file's companions by absolute paths too, which mean the same from any folder.
+// The caller frees it.
+static char *absolute_path(const char *name)
 {
-    LIST_PUSH(library->files, text_format("%s", path));
+    char *here = name[0] != '/' && file_exists(name) ? realpath(".", NULL) : NULL;
+    char *path = here ? text_format("%s/%s", here, name) : text_format("%s", name);
+    free(here);
+    return path;
+}
+
+static void note_name(Library *library, const char *name)
+{
+    char *path = absolute_path(name);
+    provenance_add_name(library->provenance, path);
+    free(path);
 }
 
 static bool open_raster(Library *library, const char *path, Inputs *inputs, Error *error)
@@ -165,10 +129,15 @@ static bool open_raster(Library *library, const char *path, Inputs *inputs, Erro
     Input *input = NEW(Input, 1);
     *input = (Input){.name = text_format("%s", path), .library = library};
     LIST_PUSH(library->inputs, input);
-    GDALDatasetH dataset =
-        text_grid_prepare(path, &input->path, error) ? input_dataset(input, 0, error) : NULL;
+    if (!text_grid_prepare(path, &input->path, error))
+        return false;
+    if (!input->path)
+        input->path = absolute_path(path);
+    GDALDatasetH dataset = input_dataset(input, 0, error);
     if (!dataset)
         return false;
+    input->needs_jpeg_check = strstr(CPLGetLastErrorMsg(), "libjpeg") ||
+                              EQUAL(GDALGetDriverShortName(GDALGetDatasetDriver(dataset)), "JPEG");
     if (GDALGetRasterCount(dataset) == 0) {
         const char *first = GDALGetMetadataItem(dataset, "SUBDATASET_1_NAME", "SUBDATASETS");
         return first ? FAIL(error,
@@ -179,24 +148,19 @@ static bool open_raster(Library *library, const char *path, Inputs *inputs, Erro
     read_georeferencing(input, dataset);
     if (!input->placed && GDALGetGCPCount(dataset) > 0)
         return FAIL(error, "%s is placed only by control points; rectify it with gdalwarp", path);
-    char **files = GDALGetFileList(dataset);
-    for (char **file = files; file && *file; file++)
-        note_file(library, *file);
-    CSLDestroy(files);
+    provenance_add_dataset(library->provenance, dataset);
     LIST_PUSH(*inputs, input);
     return true;
 }
 
 static bool is_companion(const char *name)
 {
-    static const char *const endings[] = {".prj", ".hdr", ".xml",  ".ovr", ".msk", ".aux",  ".rrd",
-                                          ".stx", ".clr", ".tfw",  ".jgw", ".pgw", ".j2w",  ".wld",
-                                          ".blw", ".pdf", ".html", ".htm", ".md",  ".json", ".shp",
-                                          ".shx", ".dbf", ".num",  ".kml", ".kmz"};
+    static const char *const endings[] = {".xml", ".pdf", ".html", ".htm", ".md",  ".json",
+                                          ".shp", ".shx", ".dbf",  ".num", ".kml", ".kmz"};
     for (size_t i = 0; i < COUNT_OF(endings); i++)
         if (path_has_extension(name, endings[i]))
             return true;
-    return name[0] == '.' || strcmp(name, "__MACOSX") == 0;
+    return is_sidecar(name) || name[0] == '.' || strcmp(name, "__MACOSX") == 0;
 }
 
 static bool is_listed_folder(const char *path)
@@ -247,16 +211,20 @@ static bool open_folder(Library *library, const char *folder, int32_t depth, Inp
 static bool open_any(Library *library, const char *path, int32_t depth, Inputs *inputs,
                      Error *error)
 {
-    note_file(library, path);
+    if (depth > 0 && !path_has_extension(path, ".zip") && !is_listed_folder(path) &&
+        !seems_raster(path))
+        return true;
+    note_name(library, path);
     if (path_has_extension(path, ".zip") && !is_folder(path)) {
-        char *inside = text_format("/vsizip/%s", path);
+        char *archive = absolute_path(path), *inside = text_format("/vsizip/%s", archive);
+        free(archive);
         const bool ok = open_folder(library, inside, depth, inputs, error);
         free(inside);
         return ok;
     }
     if (is_listed_folder(path))
         return open_folder(library, path, depth, inputs, error);
-    return (depth > 0 && !seems_raster(path)) || open_raster(library, path, inputs, error);
+    return open_raster(library, path, inputs, error);
 }
 
 bool library_open(Library *library, const char *path, Inputs *inputs, Error *error)

@@ -80,6 +80,8 @@ static bool check_request(const Request *request, bool demo, Error *error)
     if (pack->nodata && strcmp(pack->nodata, NO_NODATA) != 0 &&
         ((void)strtod(pack->nodata, &end), *end))
         return FAIL_USAGE(error, "--nodata takes a number or none, not '%s'", pack->nodata);
+    if (pack->imagery_nodata && !picture_parse_nodata(pack->imagery_nodata, (float[3]){0}, error))
+        return false;
     if (demo ? pack->imagery.count > 0 : request->demo_size != 0)
         return FAIL_USAGE(error,
                           demo ? "the demo has its own imagery" : "--size is only for the demo");
@@ -96,18 +98,24 @@ static bool write_dependencies(const char *folder, char *text, Error *error)
     return ok;
 }
 
+// Sets `*current`, and writes nothing, if the cache has this already. Only the importer can tell
+// that of files on a server.
 static bool write_files(const Request *request, PackInput *input, Manifest *manifest,
-                        const char *folder, Error *error)
+                        const char *folder, bool *current, Error *error)
 {
     Assembly assembly = {0};
-    // The sources are noted before they are read, so a change during packing is seen next time.
-    const bool ok = assemble(&assembly, &request->dems, &request->pack, input, manifest, error) &&
-                    (!request->for_cache ||
-                     write_dependencies(
-                         folder, dependencies_describe(library_files(assembly.library)), error)) &&
-                    pack_write(folder, input, manifest, error);
+    bool ok = assemble(&assembly, &request->dems, &request->pack, input, manifest, error);
+    if (ok && request->for_cache) {
+        // The sources are noted before they are read, so a change during packing is seen next time.
+        const Provenance *sources = &assembly.provenance;
+        char *record = dependencies_describe(&sources->files, sources->remote_stamp);
+        *current = sources->remote_stamp && !request->pack.force &&
+                   dependencies_match(request->output, record);
+        ok = write_dependencies(folder, record, error);
+    }
+    ok = ok && (*current || pack_write(folder, input, manifest, error));
     assembly_destroy(&assembly);
-    return ok && (!input->imagery.read || manifest->info.imagery_coverage > 0 ||
+    return ok && (*current || !input->imagery.read || manifest->info.imagery_coverage > 0 ||
                   FAIL(error, "the imagery is blank or transparent everywhere over the DEM"));
 }
 
@@ -126,7 +134,7 @@ static bool write_demo(const Request *request, PackInput *input, Manifest *manif
                            {0, DEMO_CELL_M, 0, top, 0, -DEMO_CELL_M},
                            atlas_parse(&atlas, DEMO_CRS, NULL)};
     const bool ok = (!request->for_cache ||
-                     write_dependencies(folder, dependencies_describe(&(Paths){0}), error)) &&
+                     write_dependencies(folder, dependencies_describe(&(Paths){0}, 0), error)) &&
                     place_pack(&atlas, &heights, WGS84, manifest, input, error) &&
                     pack_write(folder, input, manifest, error);
     atlas_free(&atlas);
@@ -136,9 +144,8 @@ static bool write_demo(const Request *request, PackInput *input, Manifest *manif
 
 static void start_gdal(void)
 {
-    CPLSetErrorHandler(CPLQuietErrorHandler);                    // its last message goes into ours
-    CPLSetConfigOption("GDAL_ERROR_ON_LIBJPEG_WARNING", "TRUE"); // or a cut JPEG reads as grey
-    CPLSetConfigOption("GTIFF_REPORT_COMPD_CS", "TRUE");         // the vertical unit
+    CPLSetErrorHandler(CPLQuietErrorHandler);            // its last message goes into ours
+    CPLSetConfigOption("GTIFF_REPORT_COMPD_CS", "TRUE"); // the vertical unit
     // PROJ takes two spheres for one body to be two bodies. mapping_create does the checking.
     setenv("PROJ_IGNORE_CELESTIAL_BODY", "YES", 1);
     if (!CPLGetConfigOption("GDAL_CACHEMAX", NULL))
@@ -167,12 +174,14 @@ static bool pack(const Request *request, Error *error)
                                                      : DEFAULT_QUALITY;
     manifest_add_credit(manifest, request->pack.credit);
     Staging staging;
+    bool current = false;
     const bool ok =
         staging_begin(&staging, request->output,
                       request->for_cache || request->pack.force ? REPLACE_PACK : REPLACE_NOTHING,
                       error) &&
-        (demo ? write_demo : write_files)(request, &input, manifest, staging.folder, error) &&
-        staging_commit(&staging, error);
+        (demo ? write_demo(request, &input, manifest, staging.folder, error)
+              : write_files(request, &input, manifest, staging.folder, &current, error)) &&
+        (current || staging_commit(&staging, error));
     staging_end(&staging);
     if (bar.on_terminal && bar.shown_percent >= 0)
         fputc('\n', stderr);
@@ -189,10 +198,11 @@ static Status convert(const char *entry, char *const *arguments)
     Staging staging;
     Paths sources = {0};
     Error error;
-    const bool ok = staging_begin(&staging, entry, REPLACE_ANYTHING, &error) &&
-                    vector_main(arguments, staging.folder, &sources, &error) &&
-                    write_dependencies(staging.folder, dependencies_describe(&sources), &error) &&
-                    staging_commit(&staging, &error);
+    const bool ok =
+        staging_begin(&staging, entry, REPLACE_ANYTHING, &error) &&
+        vector_main(arguments, staging.folder, &sources, &error) &&
+        write_dependencies(staging.folder, dependencies_describe(&sources, 0), &error) &&
+        staging_commit(&staging, &error);
     staging_end(&staging);
     paths_free(&sources);
     if (!ok)

@@ -14,22 +14,53 @@ static int coarsest_first(const void *left, const void *right)
     return a->place < b->place ? -1 : 1;
 }
 
+static void lay_over(float *planes, const float *piece, size_t area, size_t components)
+{
+    for (size_t i = 0; i < area; i++)
+        for (size_t c = 0; c < components && !isnan(piece[i]); c++)
+            planes[c * area + i] = piece[c * area + i];
+}
+
+// Whether the piece would hide something under near black or near white. Only then is it worth
+// looking for its collar.
+static bool may_hide_with_collar(const float *rgb, const float *piece, size_t area)
+{
+    enum { NEAR = 16 };
+    for (size_t i = 0; i < area; i++) {
+        const float sum = piece[i] + piece[area + i] + piece[2 * area + i];
+        if (!isnan(rgb[i]) && (sum < 3 * NEAR || sum > 3 * (255 - NEAR)))
+            return true;
+    }
+    return false;
+}
+
+// A collar only fills what the pieces under it leave empty.
+static void give_way(float *piece, const float *without_collar, const float *under, size_t area)
+{
+    for (size_t i = 0; i < area; i++)
+        for (size_t c = 0; c < 3 && !isnan(under[i]); c++)
+            piece[c * area + i] = without_collar[c * area + i];
+}
+
 static bool read_mosaic(void *context, Rect samples, int32_t worker, float *planes, Error *error)
 {
     const Mosaic *mosaic = context;
     const size_t area = rect_area(samples), components = (size_t)mosaic->whole.components;
     for (size_t i = 0; i < area * components; i++)
         planes[i] = NAN;
-    float *piece = NEW(float, area *components);
+    float *piece = NEW(float, 2 * area * components), *trimmed = piece + area * components;
     bool ok = true;
     for (size_t p = 0; ok && p < mosaic->pieces.count; p++) {
-        const Raster raster = resampler_raster(mosaic->pieces.items[p]);
+        Resampler *resampler = mosaic->pieces.items[p];
+        const Raster raster = resampler_raster(resampler);
         if (rect_is_empty(rect_overlap(samples, raster.occupied)))
             continue;
         ok = raster.read(raster.context, samples, worker, piece, error);
-        for (size_t i = 0; ok && i < area; i++)
-            for (size_t c = 0; c < components && !isnan(piece[i]); c++)
-                planes[c * area + i] = piece[c * area + i];
+        if (ok && components == 3 && may_hide_with_collar(planes, piece, area) &&
+            (ok = resampler_read_without_collar(resampler, samples, worker, trimmed, error)))
+            give_way(piece, trimmed, planes, area);
+        if (ok)
+            lay_over(planes, piece, area, components);
     }
     free(piece);
     return ok;
@@ -83,6 +114,7 @@ bool mosaic_create(Mosaic *mosaic, GeoRaster *const *rasters, size_t count, int3
     *mosaic = (Mosaic){.whole = *rasters[0]};
     if (count == 1)
         return true;
+    mosaic->whole.read_without_collar = NULL;
     Ranked *ranked = NEW(Ranked, count);
     for (size_t i = 0; i < count; i++)
         ranked[i] = (Ranked){.raster = rasters[i], .place = i};

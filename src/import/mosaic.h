@@ -1,5 +1,5 @@
 // Several rasters as one, on the grid of the finest. Where they overlap, the finer one shows, and
-// of equals the later.
+// of equals the later, except where it has only its collar.
 #pragma once
 
 #include "base/memory.h"

@@ -4,14 +4,17 @@
 
 typedef LIST(float) Values;
 
-static bool read_colours(const Picture *picture, Rect samples, Rect size, int32_t worker,
-                         float *planes, Error *error)
+// Lossy coding leaves a collar a little off its colour, and rings for a block's width beside it.
+enum { LOSSY_TOLERANCE = 12, LOSSY_FRINGE = 8 };
+
+static bool read_colours(const Picture *picture, Glimpse glimpse, int32_t worker, float *planes,
+                         Error *error)
 {
-    const size_t area = rect_area(size);
+    const size_t area = rect_area(glimpse.size);
     const bool one_band =
         picture->bands[0] == picture->bands[1] && picture->bands[0] == picture->bands[2];
-    if (!input_read(picture->input, worker, picture->bands, one_band ? 1 : 3, samples, size, planes,
-                    error))
+    if (!input_read(picture->input, worker, picture->bands, one_band ? 1 : 3, glimpse.samples,
+                    glimpse.size, planes, error))
         return false;
     float *red = planes, *green = planes + area, *blue = planes + 2 * area;
     if (one_band) {
@@ -19,9 +22,9 @@ static bool read_colours(const Picture *picture, Rect samples, Rect size, int32_
         memcpy(blue, red, area * sizeof *red);
     }
     // One dark channel that happens to equal nodata does not make a gap.
-    const float nodata = picture->nodata;
-    for (size_t i = 0; i < area && !(picture->eight_bit && isnan(nodata)); i++)
-        if ((red[i] == nodata && green[i] == nodata && blue[i] == nodata) ||
+    const float *nodata = picture->nodata;
+    for (size_t i = 0; i < area && !(picture->eight_bit && isnan(nodata[0])); i++)
+        if ((red[i] == nodata[0] && green[i] == nodata[1] && blue[i] == nodata[2]) ||
             !(fabsf(red[i]) + fabsf(green[i]) + fabsf(blue[i]) < 1e30f))
             red[i] = NAN;
     for (size_t i = 0; i < area && picture->palette; i++) {
@@ -30,14 +33,80 @@ static bool read_colours(const Picture *picture, Rect samples, Rect size, int32_
         for (size_t c = 0; c < 3; c++)
             planes[c * area + i] = entry < 0 ? NAN : picture->palette[entry][c];
     }
+    for (size_t i = 0; i < area && picture->palette && picture->mask.ignore_key; i++)
+        if (red[i] == nodata[0] && green[i] == nodata[1] && blue[i] == nodata[2])
+            red[i] = NAN;
     for (size_t i = 0; i < 3 * area && (picture->black != 0 || picture->gain != 1); i++)
         planes[i] = (planes[i] - picture->black) * picture->gain;
-    return input_apply_mask(picture->input, worker, picture->bands[0], samples, size, red, error);
+    return input_apply_mask(picture->input, worker, &picture->mask, glimpse, red, error);
 }
 
 static bool read_picture(void *context, Rect samples, int32_t worker, float *planes, Error *error)
 {
-    return read_colours(context, samples, samples, worker, planes, error);
+    return read_colours(context, (Glimpse){samples, samples}, worker, planes, error);
+}
+
+typedef struct {
+    const Picture *picture;
+    int32_t worker;
+} CollarSearch;
+
+static bool read_plain(void *context, Rect samples, uint8_t *plain, Error *error)
+{
+    const CollarSearch *search = context;
+    const Picture *picture = search->picture;
+    const size_t area = rect_area(samples);
+    float *rgb = NEW(float, 3 * area);
+    const bool ok = read_colours(picture, (Glimpse){samples, samples}, search->worker, rgb, error);
+    // A stretch turns the darkest and brightest ground black and white too, but not a value of 0.
+    const float tolerance = picture->lossy ? LOSSY_TOLERANCE : 0.01f,
+                black = -picture->black * picture->gain,
+                white = picture->eight_bit ? 255 : (65535 - picture->black) * picture->gain;
+    for (size_t i = 0; ok && i < area; i++) {
+        const float low = min_f32(rgb[i], min_f32(rgb[area + i], rgb[2 * area + i])),
+                    high = max_f32(rgb[i], max_f32(rgb[area + i], rgb[2 * area + i]));
+        plain[i] = isnan(rgb[i]) || (high <= black + tolerance && low >= black - tolerance) ||
+                   low >= white - tolerance;
+    }
+    free(rgb);
+    return ok;
+}
+
+static bool read_without_collar(void *context, Rect samples, int32_t worker, float *planes,
+                                Error *error)
+{
+    Picture *picture = context;
+    const Frame *frame = &picture->input->geo.frame;
+    pthread_mutex_lock(&picture->lock);
+    bool ok =
+        picture->collar.rows || collar_find(&picture->collar, frame->width, frame->height,
+                                            read_plain, &(CollarSearch){picture, worker}, error);
+    pthread_mutex_unlock(&picture->lock);
+    ok = ok && read_picture(picture, samples, worker, planes, error);
+    if (ok)
+        collar_blank(&picture->collar, picture->lossy ? LOSSY_FRINGE : 0, samples, planes);
+    return ok;
+}
+
+static bool is_lossy(GDALDatasetH dataset)
+{
+    const char *coding = GDALGetMetadataItem(dataset, "COMPRESSION", "IMAGE_STRUCTURE"),
+               *driver = GDALGetDriverShortName(GDALGetDatasetDriver(dataset));
+    return (coding &&
+            (strstr(coding, "JPEG") || strstr(coding, "WEBP") || strstr(coding, "JXL"))) ||
+           strncmp(driver, "JP", 2) == 0 || strcmp(driver, "WEBP") == 0;
+}
+
+bool picture_parse_nodata(const char *text, float colour[3], Error *error)
+{
+    double numbers[3] = {NAN, NAN, NAN};
+    const bool grey = parse_numbers(text, ',', 1, numbers);
+    if (!grey && !parse_numbers(text, ',', 3, numbers) && strcmp(text, NO_NODATA) != 0)
+        return FAIL_USAGE(error, "--imagery-nodata takes a number, R,G,B or none, not '%s'", text);
+    for (size_t c = 0; c < 3; c++)
+        colour[c] =
+            strcmp(text, NO_NODATA) == 0 ? NAN : (float)clamp(numbers[grey ? 0 : c], -1e31, 1e31);
+    return true;
 }
 
 static void choose_bands(Picture *picture, GDALDatasetH dataset)
@@ -74,7 +143,7 @@ static void read_palette(Picture *picture, GDALColorTableH table)
 
 bool picture_attach(Picture *picture, Input *input, const ImportOptions *options, Error *error)
 {
-    *picture = (Picture){.input = input, .gain = 1};
+    *picture = (Picture){.input = input, .gain = 1, .lock = PTHREAD_MUTEX_INITIALIZER};
     GDALDatasetH dataset = input_dataset(input, 0, error);
     if (!dataset)
         return false;
@@ -86,9 +155,14 @@ bool picture_attach(Picture *picture, Input *input, const ImportOptions *options
         if (picture->bands[c] > GDALGetRasterCount(dataset))
             return FAIL(error, "%s has no band %d; check --bands", input->name, picture->bands[c]);
     GDALRasterBandH band = GDALGetRasterBand(dataset, picture->bands[0]);
-    int tagged = 0;
-    const double nodata = GDALGetRasterNoDataValue(band, &tagged);
-    picture->nodata = tagged && fabs(nodata) < 1e31 ? (float)nodata : NAN;
+    for (int32_t c = 0; c < 3; c++)
+        picture->nodata[c] = input_nodata(dataset, picture->bands[c]);
+    if (options->imagery_nodata &&
+        !picture_parse_nodata(options->imagery_nodata, picture->nodata, error))
+        return false;
+    picture->mask =
+        (MaskRule){picture->bands, 3, options->bands[0] != 0, options->imagery_nodata != NULL};
+    picture->lossy = is_lossy(dataset);
     picture->eight_bit = GDALGetRasterDataType(band) == GDT_Byte;
     const char *bits = GDALGetMetadataItem(band, "NBITS", "IMAGE_STRUCTURE");
     if (GDALGetRasterColorTable(band))
@@ -97,6 +171,8 @@ bool picture_attach(Picture *picture, Input *input, const ImportOptions *options
         picture->gain = 255 / (float)((1 << clamp_i32((int32_t)strtol(bits, NULL, 10), 1, 8)) - 1);
     const Frame *frame = &input->geo.frame;
     input->geo.components = 3;
+    if (!options->imagery_nodata || !isnan(picture->nodata[0]))
+        input->geo.read_without_collar = read_without_collar;
     input->geo.raster = (Raster){
         frame->width, frame->height, read_picture, picture, {0, 0, frame->width, frame->height}};
     return true;
@@ -110,16 +186,18 @@ static bool needs_stretch(const Picture *picture)
 // Takes every `step`th pixel of a thumbnail. Zeros are left out: they are often untagged margins.
 static bool sample_values(const Picture *picture, size_t step, Values *values, Error *error)
 {
-    const Rect size = input_thumbnail_size(picture->input);
-    const size_t area = rect_area(size);
-    float *planes = NEW(float, 3 * area);
-    const bool ok =
-        read_colours(picture, picture->input->geo.raster.occupied, size, 0, planes, error);
-    for (size_t i = 0; ok && i < area; i += step)
-        for (size_t c = 0; c < 3 && !isnan(planes[i]); c++)
-            if (planes[c * area + i] != 0)
-                LIST_PUSH(*values, planes[c * area + i]);
-    free(planes);
+    Glimpse glimpses[MOST_GLIMPSES];
+    bool ok = true;
+    for (int32_t g = 0, count = input_glimpses(picture->input, glimpses); ok && g < count; g++) {
+        const size_t area = rect_area(glimpses[g].size);
+        float *planes = NEW(float, 3 * area);
+        ok = read_colours(picture, glimpses[g], 0, planes, error);
+        for (size_t i = 0; ok && i < area; i += step)
+            for (size_t c = 0; c < 3 && !isnan(planes[i]); c++)
+                if (planes[c * area + i] != 0)
+                    LIST_PUSH(*values, planes[c * area + i]);
+        free(planes);
+    }
     return ok;
 }
 
@@ -130,10 +208,16 @@ static int rising(const void *a, const void *b)
 
 bool pictures_stretch(Picture *pictures, size_t count, Error *error)
 {
+    enum { MOST_SAMPLED = 32 }; // pictures, since each part of a large job does this for itself
+    size_t deep = 0;
+    for (size_t i = 0; i < count; i++)
+        deep += needs_stretch(&pictures[i]);
+    const size_t spacing = deep / MOST_SAMPLED + 1;
     Values values = {0};
     bool ok = true;
-    for (size_t i = 0; ok && i < count; i++)
-        ok = !needs_stretch(&pictures[i]) || sample_values(&pictures[i], count, &values, error);
+    for (size_t i = 0, met = 0; ok && i < count; i++)
+        if (needs_stretch(&pictures[i]) && met++ % spacing == 0)
+            ok = sample_values(&pictures[i], min_size(count, MOST_SAMPLED), &values, error);
     if (ok && values.count) {
         qsort(values.items, values.count, sizeof(float), rising);
         float black = values.items[values.count / 100],
@@ -157,4 +241,5 @@ bool pictures_stretch(Picture *pictures, size_t count, Error *error)
 void picture_release(Picture *picture)
 {
     free(picture->palette);
+    collar_free(&picture->collar);
 }

@@ -354,3 +354,14 @@ Raster resampler_raster(Resampler *resampler)
     return (Raster){resampler->to.width, resampler->to.height, read_resampled, resampler,
                     resampler->occupied};
 }
+
+bool resampler_read_without_collar(const Resampler *resampler, Rect samples, int32_t worker,
+                                   float *planes, Error *error)
+{
+    GeoRaster trimmed = *resampler->from;
+    if (trimmed.read_without_collar)
+        trimmed.raster.read = trimmed.read_without_collar;
+    Resampler same = *resampler;
+    same.from = &trimmed;
+    return read_resampled(&same, samples, worker, planes, error);
+}

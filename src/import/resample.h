@@ -10,6 +10,7 @@ typedef struct {
     Frame frame;
     Raster raster;
     int32_t components;
+    RasterReader *read_without_collar; // as the raster's own; NULL if it can have none
 } GeoRaster;
 
 typedef struct Resampler Resampler;
@@ -21,3 +22,6 @@ void resampler_destroy(Resampler *resampler);
 // Where the source's first sample lies in the target, if the grids coincide; else (0, 0).
 void resampler_origin(const Resampler *resampler, int32_t origin[2]);
 Raster resampler_raster(Resampler *resampler);
+// Reads as that raster does, but with gaps where the source has a collar.
+bool resampler_read_without_collar(const Resampler *resampler, Rect samples, int32_t worker,
+                                   float *planes, Error *error);

@@ -49,7 +49,6 @@ static bool hand_over(const char *path, TextGrid *grid, char **gdal_path, Error 
 {
     // The address is unique for as long as the input that holds the path lives.
     char *name = text_format(IN_MEMORY "%p.tif", (void *)gdal_path);
-    free(*gdal_path);
     *gdal_path = name;
     GDALDatasetH dataset = GDALCreate(GDALGetDriverByName("GTiff"), name, grid->width, grid->height,
                                       1, GDT_Float32, NULL);
@@ -66,7 +65,7 @@ static bool hand_over(const char *path, TextGrid *grid, char **gdal_path, Error 
 
 bool text_grid_prepare(const char *path, char **gdal_path, Error *error)
 {
-    *gdal_path = text_format("%s", path);
+    *gdal_path = NULL;
     VSIStatBufL facts;
     if (VSIStatL(path, &facts) != 0 || !VSI_ISREG(facts.st_mode) || facts.st_size > MOST_BYTES)
         return true;

@@ -5,7 +5,7 @@
 
 #include "base/error.h"
 
-// Sets `*gdal_path` to what GDAL should open, which for any other kind of file is `path` itself.
+// Sets `*gdal_path` to what GDAL should open, or to NULL for any other kind of file.
 // The caller frees it, after text_grid_release.
 bool text_grid_prepare(const char *path, char **gdal_path, Error *error);
 void text_grid_release(const char *gdal_path);

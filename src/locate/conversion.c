@@ -6,7 +6,8 @@
 
 static char *cache_entry(const Words *arguments, const char *input, Error *error)
 {
-    uint64_t hash = dependencies_hash_name(hash_add_text(0, TERRAWAVE_VERSION), input);
+    uint64_t hash = dependencies_hash_name(
+        dependencies_hash_environment(hash_add_text(0, TERRAWAVE_VERSION)), input);
     for (size_t i = 0; i < arguments->count; i++)
         hash = hash_add_text(hash, arguments->items[i]);
     char *root = cache_folder(error);

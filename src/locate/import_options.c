@@ -13,6 +13,8 @@ static const Option table[] = {
      "height precision (whole numbers exact, else 0.05 or finer)", 1e-6, 1e4},
     {"--z-unit", OPTION_CHOICE, FIELD(z_unit), "m|ft|us-ft", "the unit of the heights", 0, 0},
     {"--nodata", OPTION_TEXT, FIELD(nodata), "V", "the value that marks voids, or none", 0, 0},
+    {"--imagery-nodata", OPTION_TEXT, FIELD(imagery_nodata), "V|R,G,B",
+     "the colour that marks gaps in the imagery, or none", 0, 0},
     {"--fill-voids", OPTION_FLAG, FIELD(fill_voids), NULL,
      "interpolate across voids instead of leaving holes", 0, 0},
     {"--crs", OPTION_TEXT, FIELD(crs), "CRS", "the DEM's coordinate system, such as EPSG:2056", 0,

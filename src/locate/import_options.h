@@ -17,7 +17,7 @@ typedef struct {
     int32_t quality;
     double z_step_m, cell_size_m;
     int32_t z_unit, encoding; // or NOT_CHOSEN
-    const char *nodata, *crs;
+    const char *nodata, *imagery_nodata, *crs;
     const char *credit;  // only `pack` stores it; elsewhere it is shown, and changes no pack
     double z_range_m[2]; // or NaN
     int32_t bands[3], dem_band;

@@ -1,34 +1,19 @@
 #include "locate/raster_cache.h"
 
 #include "base/files.h"
+#include "base/numbers.h"
 #include "locate/cache.h"
 #include "locate/dependencies.h"
 #include "source/pack/pack.h"
 
-// A world file or a .prj that appears later changes how a raster is read, so their presence counts.
-static uint64_t hash_file(uint64_t hash, const char *path)
-{
-    static const char *const sidecars[] = {".prj", ".hdr", ".wld", ".tfw", ".jgw", ".pgw", ".j2w"};
-    char *real = realpath(path, NULL);
-    const char *dot = strrchr(path, '.');
-    hash = hash_add_text(hash, real ? real : path);
-    for (size_t i = 0; i <= COUNT_OF(sidecars) && dot; i++) {
-        char *sidecar = i < COUNT_OF(sidecars)
-                            ? text_format("%.*s%s", (int)(dot - path), path, sidecars[i])
-                            : text_format("%s.aux.xml", path);
-        hash = hash_add(hash, file_exists(sidecar));
-        free(sidecar);
-    }
-    free(real);
-    return hash;
-}
-
 static char *cache_entry(const TerrainRequest *request, bool demo, Error *error)
 {
-    uint64_t hash = hash_add_text(PACK_FORMAT, TERRAWAVE_VERSION);
-    hash = demo ? hash : hash_file(hash, request->name);
+    uint64_t hash = dependencies_hash_environment(hash_add_text(PACK_FORMAT, TERRAWAVE_VERSION));
+    hash = demo ? hash : dependencies_hash_name(hash, request->name);
     for (size_t i = 0; i < request->pack.imagery.count; i++)
-        hash = hash_file(hash, request->pack.imagery.items[i]);
+        hash = dependencies_hash_name(hash, request->pack.imagery.items[i]);
+    if (request->pack.crs && file_exists(request->pack.crs))
+        hash = dependencies_hash_name(hash, request->pack.crs);
     for (size_t i = 0; i < request->pack_arguments.count; i++) {
         const char *word = request->pack_arguments.items[i];
         bool counts = strcmp(word, "--force") != 0;
@@ -49,11 +34,13 @@ Source *raster_cache_open(const TerrainRequest *request, bool demo, Error *error
     char *entry = cache_entry(request, demo, error);
     if (!entry)
         return NULL;
-    Source *pack =
-        !request->pack.force && dependencies_unchanged(entry) ? pack_open(entry, error) : NULL;
+    const bool current = !request->pack.force && dependencies_unchanged(entry);
+    Source *pack = current ? pack_open(entry, error) : NULL;
     if (!pack) {
         Words arguments = {0};
         LIST_PUSH(arguments, "--for-cache");
+        if (current) // and yet it does not open
+            LIST_PUSH(arguments, "--force");
         for (size_t i = 0; i < request->pack_arguments.count; i++)
             LIST_PUSH(arguments, request->pack_arguments.items[i]);
         for (const char *const *word =

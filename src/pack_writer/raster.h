@@ -4,12 +4,13 @@
 #include "base/error.h"
 #include "base/rect.h"
 
+// Fills one plane of heights, or three of red, green and blue from 0 to 255, end to end. NaN in the
+// first plane means no data. `samples` lies within the raster. Several workers call at once.
+typedef bool RasterReader(void *context, Rect samples, int32_t worker, float *planes, Error *error);
+
 typedef struct {
     int32_t width, height;
-    // Fills one plane of heights, or three of red, green and blue from 0 to 255, end to end. NaN in
-    // the first plane means no data. `samples` lies within the raster. Several workers call at
-    // once.
-    bool (*read)(void *context, Rect samples, int32_t worker, float *planes, Error *error);
+    RasterReader *read;
     void *context;
     Rect occupied; // there is no data outside this, and nothing there need be read
 } Raster;

@@ -21,7 +21,7 @@ static bool belongs_to_pack(const char *name)
 {
     // GDAL and QGIS leave statistics beside the files that they open.
     bool ours = strcmp(name, MANIFEST_FILE) == 0 || strcmp(name, DEPENDENCIES_FILE) == 0 ||
-                path_has_extension(name, ".jp2.aux.xml");
+                path_has_extension(name, ".jp2.aux.xml") || path_has_extension(name, ".jp2.msk");
     for (int32_t layer = 0; layer < LAYER_COUNT; layer++)
         ours = ours || strcmp(name, layer_file((LayerId)layer)) == 0 ||
                strcmp(name, layer_index_file((LayerId)layer)) == 0;

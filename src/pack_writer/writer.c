@@ -196,6 +196,30 @@ static char *format_sidecar(const Manifest *manifest)
         manifest->info.height_offset, manifest->info.height_scale);
 }
 
+// GDAL takes NAME.msk for the mask of NAME, in any format that it reads. This one only points.
+static bool write_mask_sidecar(const char *folder, const Manifest *manifest, LayerId layer,
+                               Error *error)
+{
+    const Layer *mask = &manifest->info.layers[layer_mask(layer)];
+    if (!mask->present)
+        return true;
+    char *name = text_format("%s" MASK_SIDECAR_ENDING, layer_file(layer));
+    const bool ok = write_text(
+        folder, name,
+        text_format(
+            "<VRTDataset rasterXSize=\"%d\" rasterYSize=\"%d\">\n <Metadata>\n"
+            "  <MDI key=\"INTERNAL_MASK_FLAGS_1\">2</MDI>\n"
+            "  <MDI key=\"INTERNAL_MASK_FLAGS_2\">2</MDI>\n"
+            "  <MDI key=\"INTERNAL_MASK_FLAGS_3\">2</MDI>\n </Metadata>\n"
+            " <VRTRasterBand dataType=\"Byte\" band=\"1\">\n  <SimpleSource>\n"
+            "   <SourceFilename relativeToVRT=\"1\">%s</SourceFilename>\n"
+            "   <SourceBand>1</SourceBand>\n  </SimpleSource>\n </VRTRasterBand>\n</VRTDataset>\n",
+            mask->pyramid.width, mask->pyramid.height, layer_file(layer_mask(layer))),
+        error);
+    free(name);
+    return ok;
+}
+
 bool pack_write(const char *folder, PackInput *input, Manifest *manifest, Error *error)
 {
     const Raster *imagery = &input->imagery;
@@ -216,5 +240,7 @@ bool pack_write(const char *folder, PackInput *input, Manifest *manifest, Error 
         manifest->info.imagery_coverage = 1 - (double)pass.missing / imagery_area;
     }
     return ok && write_text(folder, HEIGHT_SIDECAR_FILE, format_sidecar(manifest), error) &&
+           write_mask_sidecar(folder, manifest, LAYER_HEIGHT, error) &&
+           write_mask_sidecar(folder, manifest, LAYER_IMAGERY, error) &&
            write_text(folder, MANIFEST_FILE, manifest_format(manifest), error);
 }

@@ -7,6 +7,7 @@
 
 // Band scale and offset for GDAL, which has no place for them inside a .jp2 file.
 #define HEIGHT_SIDECAR_FILE "height.jp2.aux.xml"
+#define MASK_SIDECAR_ENDING ".msk"
 
 typedef struct {
     Raster heights;

@@ -64,6 +64,17 @@ class Oracles(Case):
         band = packed.GetRasterBand(1)
         self.same(band.ReadAsArray() * band.GetScale() + (band.GetOffset() or 0), source, within=0.0251)
 
+    def test_gdal_sees_the_masks(self):
+        heights, colours = hills(300, 280).astype(np.float32), photo(300, 280) | 1
+        heights[20:90, 250:] = np.nan
+        colours[:, 100:, :40] = 0
+        self.call("pack", write_raster("holed.tif", heights), "--imagery", write_raster("gap.tif", colours, nodata=0), "-o", "masked")
+        Path("masked").rename("moved")
+        for name, band, valid in (("height", 1, ~np.isnan(heights)), ("imagery", 3, colours[0] > 0)):
+            packed = gdal.Open(f"moved/{name}.jp2")
+            self.same(packed.GetRasterBand(band).GetMaskBand().ReadAsArray(), 255 * valid)
+        self.call("pack", "holed.tif", "--force", "-o", "moved")
+
     def test_the_format_is_as_documented(self):
         for pack in sorted((ROOT / "tests/fixtures").glob("format-*")):
             with self.subTest(pack.name):
@@ -128,9 +139,9 @@ class Failures(Case):
         limit = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20000, 20000))
         self.refuses(("pack", "dem.tif", "--force", "-o", self.pack), "cannot write", preexec_fn=limit)
         self.assert_untouched()
-        Path("model.obj").write_text("mine")
-        self.refuses(("mesh", self.pack, "--max-error", 1, "-o", "model.obj"), "model.obj", preexec_fn=limit)
-        self.assertEqual(Path("model.obj").read_text(), "mine")
+        Path("model.ply").write_text("mine")
+        self.refuses(("mesh", self.pack, "--max-error", 1, "-o", "model.ply"), "model.ply", preexec_fn=limit)
+        self.assertEqual(Path("model.ply").read_text(), "mine")
 
     def test_nothing_is_replaced_unasked(self):
         self.refuses(("pack", "dem.tif", "-o", self.pack), "--force")
