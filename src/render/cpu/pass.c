@@ -8,8 +8,8 @@ enum {
 };
 
 // What OpenGL shows for a texture that does not exist.
-static const uint8_t black_texels[4 * (2 * WINDOW_SIDE + 1)];
-static const CpuTexture black = {.mip_count = 1, .mips = {{1, 1, black_texels}}};
+static const uint8_t black_texels[3 * 4];
+static const CpuTexture black = {.mip_count = 1, .mips = {{1, 1, black_texels, {0, 0}}}};
 
 static void set_projection(Pass *pass, const DrawList *list)
 {
@@ -76,7 +76,7 @@ static size_t set_batches(Pass *pass, const DrawList *list, const Handles *meshe
         Batch batch = {.mesh = handles_find(meshes, draw->mesh),
                        .from = fades ? find_colours(textures, draw->from) : NULL,
                        .to = find_colours(textures, draw->to),
-                       .fade = draw->fade};
+                       .fade = clamp_f32(draw->fade, 0, 1)};
         vec3_store(vec3_sub(list->camera.eye, draw->origin), batch.eye);
         const uint32_t count = draw->index_count - draw->index_count % 3;
         for (uint32_t done = 0; batch.mesh && done < count; done += batch.index_count) {

@@ -10,10 +10,12 @@ CpuTexture *cpu_texture_create(const TextureData *data)
                        .mip_count = min_i32(data->mips, MOST_MIPS)};
     size_t starts[MOST_MIPS] = {0}, size = 0, room = 0;
     for (int32_t level = 0; level < head.mip_count; level++) {
-        const Mip mip = head.mips[level] = (Mip){data->width >> level, data->height >> level, NULL};
+        const int32_t width = data->width >> level, height = data->height >> level;
+        head.mips[level] =
+            (Mip){width, height, NULL, {(float)(width - 1) * 256, (float)(height - 1) * 256}};
         starts[level] = size;
-        size += (size_t)at(0, mip.height, mip.width) * texel_bytes;
-        const size_t reach = size + (size_t)at(WINDOW_SIDE, WINDOW_SIDE, mip.width) * texel_bytes;
+        size += (size_t)at(0, height, width) * texel_bytes;
+        const size_t reach = size + (size_t)(width + 1) * texel_bytes;
         room = reach > room ? reach : room;
     }
     CpuTexture *texture = memory_new(1, sizeof head + room);

@@ -7,14 +7,16 @@ enum {
     MOST_MIPS = 4,
     MOST_LANES = 16, // of any kernel's vectors
     MOST_PROBES = 4, // along a pixel's footprint, in one mip
-    WINDOW_SIDE = 8, // a kernel may read this many texels across and down from any texel
 };
 
 typedef struct {
     int32_t width, height;
     const uint8_t *texels;
+    float
+        last[2]; // 256ths of a texel from the first one's centre to the last one's, across and down
 } Mip;
 
+// The texel to the right of any, and the two below those, can be read.
 typedef struct {
     TextureFormat format;
     bool blocky;

@@ -58,31 +58,30 @@ INLINE Floats root(Floats a)
 {
     return _mm256_sqrt_ps(a);
 }
+INLINE Halves high_product(Halves a, Halves b)
+{
+    return (Halves)_mm256_mulhi_epu16((__m256i)a, (__m256i)b);
+}
 
 // Two texels at each of four places. Plain loads beat the gather instruction on most processors.
-INLINE __m256 load_pairs(const uint8_t *texels, const size_t offsets[LANES], int32_t first)
+INLINE __m256 load_pairs(const uint8_t *texels, const uint32_t indices[LANES], int32_t first)
 {
     __m256d pairs[4];
     for (int32_t i = 0; i < 4; i++) {
         double pair;
-        memcpy(&pair, texels + offsets[first + i % 2 + i / 2 * 4], sizeof pair);
+        memcpy(&pair, texels + (size_t)4 * indices[first + i % 2 + i / 2 * 4], sizeof pair);
         pairs[i] = _mm256_set1_pd(pair);
     }
     return (__m256)_mm256_blend_pd(_mm256_blend_pd(pairs[0], pairs[1], 0x2),
                                    _mm256_blend_pd(pairs[2], pairs[3], 0x8), 0xc);
 }
 
-INLINE Quads fetch_quads(const Mip *mip, Ints x, Ints y, Mask wanted)
+INLINE Quads fetch_quads(const Mip *mip, const uint32_t indices[LANES])
 {
-    (void)wanted;
-    const Words indices = (Words)(y * mip->width + x);
-    size_t offsets[LANES];
-    for (int32_t i = 0; i < LANES; i++)
-        offsets[i] = 4 * (size_t)indices[i];
     Quads quads;
     for (size_t row = 0; row < 2; row++) {
         const uint8_t *texels = mip->texels + 4 * row * (size_t)mip->width;
-        const __m256 low = load_pairs(texels, offsets, 0), high = load_pairs(texels, offsets, 2);
+        const __m256 low = load_pairs(texels, indices, 0), high = load_pairs(texels, indices, 2);
         quads.texels[2 * row] = (Ints)_mm256_shuffle_ps(low, high, 0x88);
         quads.texels[2 * row + 1] = (Ints)_mm256_shuffle_ps(low, high, 0xdd);
     }

@@ -59,27 +59,35 @@ INLINE Floats root(Floats a)
     return _mm512_sqrt_ps(a);
 }
 
-INLINE Quads gather_quads(const Mip *mip, Ints x, Ints y)
+INLINE Halves high_product(Halves a, Halves b)
 {
-    const __m512i indices = (__m512i)(y * mip->width + x);
+    return (Halves)_mm512_mulhi_epu16((__m512i)a, (__m512i)b);
+}
+
+// Two texels at each of eight places. Plain loads beat the gather instruction.
+INLINE __m512 load_pairs(const uint8_t *texels, const uint32_t indices[LANES], int32_t first)
+{
+    __m512d pairs = _mm512_setzero_pd();
+#pragma GCC unroll 8
+    for (int32_t i = 0; i < 8; i++) {
+        double pair;
+        memcpy(&pair, texels + (size_t)4 * indices[first + i % 2 + i / 2 * 4], sizeof pair);
+        pairs = i ? _mm512_mask_mov_pd(pairs, (__mmask8)(1 << i), _mm512_set1_pd(pair))
+                  : _mm512_set1_pd(pair);
+    }
+    return (__m512)pairs;
+}
+
+INLINE Quads fetch_quads(const Mip *mip, const uint32_t indices[LANES])
+{
     Quads quads;
     for (size_t row = 0; row < 2; row++) {
         const uint8_t *texels = mip->texels + 4 * row * (size_t)mip->width;
-        const Ints low = (Ints)_mm512_i32gather_epi64(_mm512_castsi512_si256(indices), texels, 4),
-                   high = (Ints)_mm512_i32gather_epi64(_mm512_extracti64x4_epi64(indices, 1),
-                                                       texels, 4);
-        quads.texels[2 * row] = __builtin_shufflevector(low, high, 0, 2, 4, 6, 8, 10, 12, 14, 16,
-                                                        18, 20, 22, 24, 26, 28, 30);
-        quads.texels[2 * row + 1] = __builtin_shufflevector(low, high, 1, 3, 5, 7, 9, 11, 13, 15,
-                                                            17, 19, 21, 23, 25, 27, 29, 31);
+        const __m512 low = load_pairs(texels, indices, 0), high = load_pairs(texels, indices, 2);
+        quads.texels[2 * row] = (Ints)_mm512_shuffle_ps(low, high, 0x88);
+        quads.texels[2 * row + 1] = (Ints)_mm512_shuffle_ps(low, high, 0xdd);
     }
     return quads;
-}
-
-INLINE Quads fetch_quads(const Mip *mip, Ints x, Ints y, Mask wanted)
-{
-    (void)wanted;
-    return gather_quads(mip, x, y);
 }
 
 #include "render/cpu/kernels/stages.h"

@@ -15,8 +15,8 @@ static Floats glyph_coverage(const CpuTexture *glyphs, Floats u, Floats v)
     const ptrdiff_t texel_bytes = glyphs->format == TEXTURE_RGBA ? 4 : 1,
                     row_bytes = texel_bytes * mip->width;
     // Whole 256ths, so that a glyph drawn texel for pixel takes nothing from its neighbours.
-    const Ints x = to_ints(within(u * 256 - 127.5f, 0, (float)(mip->width - 1) * 256)),
-               y = to_ints(within(v * 256 - 127.5f, 0, (float)(mip->height - 1) * 256));
+    const Ints x = to_ints(within(u * 256 - 127.5f, 0, mip->last[0])),
+               y = to_ints(within(v * 256 - 127.5f, 0, mip->last[1]));
     uint8_t fetched[LANES][4];
     for (int32_t lane = 0; lane < LANES; lane++) {
         const uint8_t *texel =

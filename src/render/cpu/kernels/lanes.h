@@ -6,6 +6,7 @@
 //   pick, pick_ints                        the first where the mask is set, else the second
 //   least, most                            the second if either is NaN
 //   root                                   the square root, correctly rounded
+//   high_product                           the top 16 bits of each product
 //   fetch_quads                            2x2 texels for each lane
 #pragma once
 

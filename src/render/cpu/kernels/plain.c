@@ -58,15 +58,20 @@ INLINE Floats root(Floats a)
 {
     return (Floats){sqrtf(a[0]), sqrtf(a[1]), sqrtf(a[2]), sqrtf(a[3])};
 }
-
-INLINE Quads fetch_quads(const Mip *mip, Ints x, Ints y, Mask wanted)
+INLINE Halves high_product(Halves a, Halves b)
 {
-    (void)wanted;
+    const Words x = (Words)a, y = (Words)b;
+    return (Halves)((x & 0xffff) * (y & 0xffff) >> 16 | ((x >> 16) * (y >> 16) & 0xffff0000));
+}
+
+INLINE Quads fetch_quads(const Mip *mip, const uint32_t indices[LANES])
+{
     Quads quads;
     for (int32_t row = 0; row < 2; row++) {
         int32_t pairs[LANES][2];
         for (int32_t i = 0; i < LANES; i++)
-            memcpy(pairs[i], mip->texels + 4 * at(x[i], y[i] + row, mip->width), sizeof pairs[i]);
+            memcpy(pairs[i], mip->texels + 4 * (indices[i] + at(0, row, mip->width)),
+                   sizeof pairs[i]);
         for (int32_t i = 0; i < 2; i++)
             quads.texels[2 * row + i] = (Ints){pairs[0][i], pairs[1][i], pairs[2][i], pairs[3][i]};
     }

@@ -1,23 +1,26 @@
 // Anisotropic texture filtering.
 //
 // A pixel's footprint is an ellipse. Its short axis chooses the mip, and bilinear probes spread
-// along its long one. One probe parts into two as the ellipse lengthens, and those into four, and
-// each mip fades into the next, so the colour never jumps. Probes that have not parted add up to
-// exactly what one gives, so a lane does not care how many its neighbours need.
+// along its long one. One probe parts into two as the ellipse lengthens, a third grows between them
+// and parts in its turn, and each mip fades into the next. So the colour never jumps. A lane gives
+// no weight to the probes that only its neighbours need.
 #pragma once
 
-#include "render/cpu/kernels/arithmetic.h"
+#include "render/cpu/kernels/probes.h"
 
 // Lengths are in texels of the mip that is being read, and squared.
 // One probe serves a footprint up to this long.
 #define ONE_PROBE 1.0f
-// Two lie at most this far from the middle before they part.
-#define TWO_PROBES 0.3f
+// Two and three probes serve up to these variances, at which they are a little over a texel apart.
+#define TWO_PROBES 0.36f
+#define THREE_PROBES 0.96f
 // Four serve a footprint this many times as long as it may be wide.
 #define LONGEST_ASPECT 16.0f
 // In mips: the next begins to show at a footprint 2^this wide, and takes this long to fade in.
 #define FADE_BEGINS 0.35f
 #define FADE_LENGTH 0.5f
+
+enum { MOST_QUEUED_LOOKUPS = 16 };
 
 // In texels of the largest mip.
 typedef struct {
@@ -25,132 +28,129 @@ typedef struct {
     Floats u_across, v_across, u_down, v_down; // from one pixel to the next
 } Footprints;
 
-// Channels in 256ths, two to a lane.
+// Footprints that need more than one probe, as ellipses.
 typedef struct {
-    Halves even, odd;
-} Sums;
+    Floats u, v;
+    Floats major, minor;     // the axes, squared
+    Floats major_u, major_v; // the long one's direction
+    Floats mip;              // a whole number but for where one fades into the next
+    Floats weight;
+    const CpuTexture *texture;
+    Sums *sums;
+} Lookup;
 
-INLINE Halves in_both_halves(Ints value)
-{
-    return (Halves)(value | value << 16);
-}
+// Lookups wait too: a branch that hangs on a long sum is costly to guess wrong.
+typedef struct {
+    Lookup lookups[MOST_QUEUED_LOOKUPS];
+    int32_t count;
+    ProbeQueue queue;
+} Sampler;
 
-// (u, v) is in 256ths of a texel, from the first one's centre.
-INLINE Sums probe(const Mip *mip, Floats u, Floats v, Mask wanted)
+// The probes are spread so that their variance is what the footprint has beyond one probe's.
+INLINE void probe_along(ProbeQueue *queue, const Lookup *lookup, const Mip *mip, float scale,
+                        Floats weight)
 {
-    const Ints x = to_ints(within(u, 0, (float)(mip->width - 1) * 256)),
-               y = to_ints(within(v, 0, (float)(mip->height - 1) * 256));
-    const Quads quads = fetch_quads(mip, x >> 8, y >> 8, wanted);
-    const Halves across = in_both_halves(x & 255), down = in_both_halves(y & 255),
-                 corner = (across * down + 128) >> 8;
-    const Halves weights[4] = {256 - across - down + corner, across - corner, down - corner,
-                               corner};
-    Sums sums = {{0}, {0}};
-    for (int32_t i = 0; i < 4; i++) {
-        sums.even += ((Halves)quads.texels[i] & 255) * weights[i];
-        sums.odd += ((Halves)quads.texels[i] >> 8) * weights[i];
+    const Floats zero = floats(0),
+                 beyond = lookup->major * (scale * scale) -
+                          most(lookup->minor * (scale * scale), floats(ONE_PROBE)),
+                 variance = pick(less(zero, weight), within(beyond * (1.0f / 12), 0, 4), zero),
+                 u = lookup->u * (256 * scale) - 127.5f, v = lookup->v * (256 * scale) - 127.5f;
+    const Mask two = less(zero, variance), three = less(floats(TWO_PROBES), variance),
+               four = less(floats(THREE_PROBES), variance);
+    probes_make_room(queue, MOST_PROBES);
+    if (!any(two)) {
+        probe_add(queue, mip, u, v, probe_weight(weight), lookup->sums);
+        return;
     }
-    // Room to add up the most probes.
-    return (Sums){sums.even / MOST_PROBES, sums.odd / MOST_PROBES};
+    // The inner probes' share reaches a third with three, and a half with four that are evenly
+    // spaced.
+    const Floats inner_share = within(
+                     (variance - TWO_PROBES) * (1 / (3 * (THREE_PROBES - TWO_PROBES))), 0, 0.5f),
+                 inner = most(variance - THREE_PROBES, zero) * 0.3f,
+                 outer = 256 * root((variance - inner * inner_share) / (1 - inner_share)),
+                 outer_weight = weight * (1 - inner_share), inner_weight = weight * inner_share;
+    Floats du = lookup->major_u * outer, dv = lookup->major_v * outer;
+    probe_add(queue, mip, u + du, v + dv, probe_weight(pick(two, outer_weight * 0.5f, weight)),
+              lookup->sums);
+    probe_add(queue, mip, u - du, v - dv, probe_weight(pick(two, outer_weight * 0.5f, zero)),
+              lookup->sums);
+    if (!any(three))
+        return;
+    du = lookup->major_u * (256 * root(inner));
+    dv = lookup->major_v * (256 * root(inner));
+    probe_add(queue, mip, u + du, v + dv,
+              probe_weight(pick(four, inner_weight * 0.5f, inner_weight)), lookup->sums);
+    if (any(four))
+        probe_add(queue, mip, u - du, v - dv, probe_weight(pick(four, inner_weight * 0.5f, zero)),
+                  lookup->sums);
 }
 
-INLINE Floats channel_of(Sums sums, int32_t channel)
+static void queue_probes(Sampler *sampler)
 {
-    const int32_t shift = byte_shift(channel);
-    return to_floats((Ints)((Words)(shift & 8 ? sums.odd : sums.even) >> (shift & 16) & 0xffff));
+    for (const Lookup *lookup = sampler->lookups; lookup < sampler->lookups + sampler->count;
+         lookup++) {
+        Mask wanted = less(floats(0), lookup->weight);
+        float scale = 1;
+        for (int32_t level = 0; any(wanted); level++, scale /= 2) {
+            const Floats share = 1 - magnitude(lookup->mip - (float)level);
+            if (any(both(wanted, less(floats(0), share))))
+                probe_along(&sampler->queue, lookup, &lookup->texture->mips[level], scale,
+                            most(share, floats(0)) * lookup->weight);
+            wanted = both(wanted, less(floats((float)level), lookup->mip));
+        }
+    }
+    sampler->count = 0;
 }
 
-INLINE Colours colours_of(Sums sums, Floats weight)
-{
-    return (Colours){channel_of(sums, 0) * weight, channel_of(sums, 1) * weight,
-                     channel_of(sums, 2) * weight};
-}
-
-// The axes are squared.
-typedef struct {
-    Floats major, minor;
-    Floats u, v; // the long axis's direction
-} Ellipses;
-
-INLINE Ellipses find_ellipses(const Footprints *f, Floats uu, Floats vv)
-{
-    const Floats uv = f->u_across * f->v_across + f->u_down * f->v_down, mean = (uu + vv) * 0.5f,
-                 lean = (uu - vv) * 0.5f, excess = root(lean * lean + uv * uv),
-                 cosine = within(lean / excess * 0.5f, -0.5f, 0.5f);
-    return (Ellipses){mean + excess, mean - excess, root(0.5f + cosine),
-                      (Floats)((Ints)root(0.5f - cosine) | ((Ints)uv & INT32_MIN))};
-}
-
-// Whole numbers but for where one mip fades into the next.
-INLINE Floats choose_mips(const CpuTexture *texture, const Ellipses *ellipses)
+INLINE Floats choose_mips(const CpuTexture *texture, Floats major, Floats minor)
 {
     // A float's bits, read as a number, rise evenly with its logarithm, to within a tenth.
-    const Floats width = most(ellipses->minor, ellipses->major * (1 / LONGEST_ASPECT)),
+    const Floats width = most(most(minor, major * (1 / LONGEST_ASPECT)), floats(0)),
                  level = within(to_floats((Ints)width) * 0x1p-24f - (63.5f + FADE_BEGINS), 0,
                                 (float)(texture->mip_count - 1)),
                  whole = to_floats(to_ints(level));
     return whole + least((level - whole) * (1 / FADE_LENGTH), floats(1));
 }
 
-// The probes are spread so that their variance is what the footprint has beyond one probe's.
-INLINE Sums probe_along(const Mip *mip, float scale, Floats u, Floats v, const Ellipses *ellipses,
-                        Mask wanted)
-{
-    const Floats variance = within((ellipses->major * (scale * scale) -
-                                    most(ellipses->minor * (scale * scale), floats(ONE_PROBE))) *
-                                       (1.0f / 12),
-                                   0, 4);
-    u = u * (256 * scale) - 127.5f;
-    v = v * (256 * scale) - 127.5f;
-    if (!any(both(wanted, less(floats(0), variance)))) {
-        const Sums one = probe(mip, u, v, wanted);
-        return (Sums){one.even * MOST_PROBES, one.odd * MOST_PROBES};
-    }
-    // Far apart, the four are evenly spaced.
-    const Floats inner = most(variance - TWO_PROBES, floats(0)) * 0.2f,
-                 outer = 256 * root(variance - inner), parting = 256 * root(inner);
-    const int32_t pairs = any(both(wanted, less(floats(0), inner))) ? 2 : 1;
-    Sums sums = {{0}, {0}};
-    for (int32_t pair = 0; pair < pairs; pair++) {
-        const Floats offset = pair ? outer - parting : outer + parting, du = ellipses->u * offset,
-                     dv = ellipses->v * offset;
-        const Sums ahead = probe(mip, u + du, v + dv, wanted),
-                   behind = probe(mip, u - du, v - dv, wanted);
-        sums.even += ahead.even + behind.even;
-        sums.odd += ahead.odd + behind.odd;
-    }
-    return pairs == 2 ? sums : (Sums){sums.even * 2, sums.odd * 2};
-}
-
-// Only the lanes that are wanted mean anything.
-INLINE Colours sample(const CpuTexture *texture, Footprints f, Mask wanted)
+// Has the texture's colour, times `weight`, added to these lanes of the sums by sampler_finish.
+INLINE void sampler_add(Sampler *sampler, const CpuTexture *texture, Footprints f, Mask lanes,
+                        float weight, Sums *sums)
 {
     const Floats uu = f.u_across * f.u_across + f.u_down * f.u_down,
-                 vv = f.v_across * f.v_across + f.v_down * f.v_down;
+                 vv = f.v_across * f.v_across + f.v_down * f.v_down,
+                 weights = pick(lanes, floats(weight), floats(0));
     // A little short of the limit, so that the long way round gives the same for all rounding.
-    if (!texture->blocky && !any(unless(wanted, less(uu + vv, floats(0.99f * ONE_PROBE)))))
-        return colours_of(probe(texture->mips, f.u * 256 - 127.5f, f.v * 256 - 127.5f, wanted),
-                          floats(MOST_PROBES / 256.0f));
-    const Ellipses ellipses = find_ellipses(&f, uu, vv);
+    if (!texture->blocky && !any(unless(lanes, less(uu + vv, floats(0.99f * ONE_PROBE))))) {
+        probes_make_room(&sampler->queue, 1);
+        probe_add(&sampler->queue, texture->mips, f.u * 256 - 127.5f, f.v * 256 - 127.5f,
+                  probe_weight(weights), sums);
+        return;
+    }
+    const Floats uv = f.u_across * f.v_across + f.u_down * f.v_down, mean = (uu + vv) * 0.5f,
+                 lean = (uu - vv) * 0.5f, excess = root(lean * lean + uv * uv),
+                 cosine = within(lean / excess * 0.5f, -0.5f, 0.5f);
     if (texture->blocky) {
-        const Mask magnified = at_most(ellipses.major, floats(ONE_PROBE));
+        const Mask magnified = at_most(mean + excess, floats(ONE_PROBE));
         f.u = pick(magnified, rounded(f.u - 0.5f) + 0.5f, f.u);
         f.v = pick(magnified, rounded(f.v - 0.5f) + 0.5f, f.v);
     }
-    const Floats mips = choose_mips(texture, &ellipses);
-    Colours colours = {{0}, {0}, {0}};
-    float scale = 1;
-    for (int32_t level = 0; any(wanted); level++, scale /= 2) {
-        const Floats weight = most(1 - magnitude(mips - (float)level), floats(0));
-        const Mask here = both(wanted, less(floats(0), weight));
-        wanted = both(wanted, less(floats((float)level), mips));
-        if (!any(here))
-            continue;
-        const Colours part =
-            colours_of(probe_along(&texture->mips[level], scale, f.u, f.v, &ellipses, here),
-                       weight * (1.0f / 256));
-        colours =
-            (Colours){colours.red + part.red, colours.green + part.green, colours.blue + part.blue};
-    }
-    return colours;
+    Lookup *lookup = &sampler->lookups[sampler->count++];
+    lookup->u = f.u;
+    lookup->v = f.v;
+    lookup->major = mean + excess;
+    lookup->minor = mean - excess;
+    lookup->major_u = root(0.5f + cosine);
+    lookup->major_v = (Floats)((Ints)root(0.5f - cosine) | ((Ints)uv & INT32_MIN));
+    lookup->mip = choose_mips(texture, mean + excess, mean - excess);
+    lookup->weight = weights;
+    lookup->texture = texture;
+    lookup->sums = sums;
+    if (sampler->count == MOST_QUEUED_LOOKUPS)
+        queue_probes(sampler);
+}
+
+INLINE void sampler_finish(Sampler *sampler)
+{
+    queue_probes(sampler);
+    probes_fetch(&sampler->queue);
 }

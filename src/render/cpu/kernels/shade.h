@@ -47,14 +47,22 @@ INLINE Footprints find_footprints(const Planes *planes, int32_t first, Floats di
                         (planes->down[first + 1] - v * down) * distance};
 }
 
-// Shades those of the pending lanes whose batch is the first one's, and takes them off.
-INLINE Ints shade_batch(const Pass *pass, const Tile *tile, int32_t x, int32_t y,
-                        const Facet *first, bool fades, Mask *pending)
+// A vector of pixels whose texels are on their way.
+typedef struct {
+    Sums sums;
+    Floats ground, haze;
+} Shading;
+
+// Begins on those of the pending lanes whose batch is the first one's, and takes them off.
+INLINE void shade_batch(const Pass *pass, const Tile *tile, int32_t x, int32_t y,
+                        uint32_t first_owner, bool fades, Mask *pending, Sampler *sampler,
+                        Shading *shading)
 {
     const int32_t index = tile_index(x, y), count = fades ? VALUE_FROM_V + 1 : VALUE_HAZE + 1;
+    const Facet *first = &tile->facets.items[first_owner];
     const Batch *batch = &pass->batches.items[first->batch];
     const Ints owners = load_ints(tile->owners + index);
-    Mask lanes = both(*pending, equal(owners, ints((int32_t)(first - tile->facets.items))));
+    Mask lanes = both(*pending, equal(owners, ints((int32_t)first_owner)));
     Planes planes;
     take_planes(&planes, first, count, lanes, true);
     for (Mask rest = unless(*pending, lanes); any(rest);) {
@@ -69,18 +77,29 @@ INLINE Ints shade_batch(const Pass *pass, const Tile *tile, int32_t x, int32_t y
     *pending = unless(*pending, lanes);
     planes.x = to_floats(lane_columns() + x) - planes.x;
     planes.y = to_floats(lane_rows() + y) - planes.y;
-    const Floats distance = 1 / load_floats(tile->depths + index),
-                 ground = within(interpolate(&planes, VALUE_GROUND, distance), 0, 1),
-                 haze = 255 * within(interpolate(&planes, VALUE_HAZE, distance), 0, 1);
-    Colours colours = sample(batch->to, find_footprints(&planes, VALUE_U, distance), lanes);
+    const Floats distance = 1 / load_floats(tile->depths + index);
+    shading->ground = pick(lanes, interpolate(&planes, VALUE_GROUND, distance), shading->ground);
+    shading->haze = pick(lanes, interpolate(&planes, VALUE_HAZE, distance), shading->haze);
+    sampler_add(sampler, batch->to, find_footprints(&planes, VALUE_U, distance), lanes,
+                fades ? batch->fade : 1, &shading->sums);
     if (fades)
-        colours = mixed_colours(
-            sample(batch->from, find_footprints(&planes, VALUE_FROM_U, distance), lanes), colours,
-            floats(batch->fade));
-    const float *haze_colour = pass->air.haze_colour;
-    return pack_colours((Colours){colours.red * ground + haze * haze_colour[0],
-                                  colours.green * ground + haze * haze_colour[1],
-                                  colours.blue * ground + haze * haze_colour[2]});
+        sampler_add(sampler, batch->from, find_footprints(&planes, VALUE_FROM_U, distance), lanes,
+                    1 - batch->fade, &shading->sums);
+}
+
+INLINE void begin_vector(const Pass *pass, const Tile *tile, int32_t x, int32_t y, Sampler *sampler,
+                         Shading *shading)
+{
+    const int32_t index = tile_index(x, y);
+    shading->sums.even = shading->sums.odd = (Halves){0};
+    shading->ground = shading->haze = floats(0);
+    for (Mask pending = less(floats(0), load_floats(tile->depths + index)); any(pending);) {
+        const uint32_t owner = tile->owners[index + __builtin_ctz(mask_bits(pending))];
+        if (pass->batches.items[tile->facets.items[owner].batch].from)
+            shade_batch(pass, tile, x, y, owner, true, &pending, sampler, shading);
+        else
+            shade_batch(pass, tile, x, y, owner, false, &pending, sampler, shading);
+    }
 }
 
 INLINE Ints background(const Pass *pass, const Tile *tile, int32_t x, int32_t y)
@@ -92,24 +111,34 @@ INLINE Ints background(const Pass *pass, const Tile *tile, int32_t x, int32_t y)
                              to_floats(lane_rows() + (tile->pixels.y + y)));
 }
 
+INLINE void finish_vector(const Pass *pass, Tile *tile, int32_t x, int32_t y,
+                          const Shading *shading)
+{
+    const int32_t index = tile_index(x, y);
+    const float *haze_colour = pass->air.haze_colour;
+    const Floats ground = within(shading->ground, 0, 1) * (1.0f / 256),
+                 haze = within(shading->haze, 0, 1) * 255;
+    Ints colours =
+        pack_colours((Colours){channel_of(&shading->sums, 0) * ground + haze * haze_colour[0],
+                               channel_of(&shading->sums, 1) * ground + haze * haze_colour[1],
+                               channel_of(&shading->sums, 2) * ground + haze * haze_colour[2]});
+    const Mask bare = at_most(load_floats(tile->depths + index), floats(0));
+    if (any(bare))
+        colours = pick_ints(bare, background(pass, tile, x, y), colours);
+    store_ints(tile->colours + index, colours);
+}
+
 static void shade(const Pass *pass, Tile *tile)
 {
+    Sampler sampler;
+    Shading row[TILE_SIDE / BLOCK_SIDE];
+    sampler.count = sampler.queue.count = 0;
+    const int32_t count = divide_up(tile->pixels.width, BLOCK_SIDE);
     for (int32_t y = 0; y < tile->pixels.height; y += ROWS) {
-        for (int32_t x = 0; x < tile->pixels.width; x += BLOCK_SIDE) {
-            const int32_t index = tile_index(x, y);
-            Mask pending = less(floats(0), load_floats(tile->depths + index));
-            Ints colours =
-                mask_bits(pending) == (1U << LANES) - 1 ? ints(0) : background(pass, tile, x, y);
-            while (any(pending)) {
-                const Facet *first =
-                    &tile->facets.items[tile->owners[index + __builtin_ctz(mask_bits(pending))]];
-                const Mask before = pending;
-                const Ints shaded = pass->batches.items[first->batch].from
-                                        ? shade_batch(pass, tile, x, y, first, true, &pending)
-                                        : shade_batch(pass, tile, x, y, first, false, &pending);
-                colours = pick_ints(unless(before, pending), shaded, colours);
-            }
-            store_ints(tile->colours + index, colours);
-        }
+        for (int32_t i = 0; i < count; i++)
+            begin_vector(pass, tile, i * BLOCK_SIDE, y, &sampler, &row[i]);
+        sampler_finish(&sampler);
+        for (int32_t i = 0; i < count; i++)
+            finish_vector(pass, tile, i * BLOCK_SIDE, y, &row[i]);
     }
 }
