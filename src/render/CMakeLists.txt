@@ -5,7 +5,7 @@ target_include_directories(render SYSTEM PRIVATE ${egl_INCLUDE_DIRS})
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
   set_source_files_properties(cpu/kernels/avx2.c PROPERTIES COMPILE_OPTIONS "-mavx2;-mbmi")
   set_source_files_properties(cpu/kernels/avx512.c PROPERTIES
-                              COMPILE_OPTIONS "-mavx512bw;-mavx512dq;-mavx512vl;-mbmi")
+                              COMPILE_OPTIONS "-mavx512bw;-mavx512cd;-mavx512dq;-mavx512vl;-mbmi")
   set_source_files_properties(cpu/raster_kernels.c PROPERTIES COMPILE_DEFINITIONS HAVE_X86_KERNELS)
 else()
   set_source_files_properties(cpu/kernels/avx2.c cpu/kernels/avx512.c PROPERTIES HEADER_FILE_ONLY ON)

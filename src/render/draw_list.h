@@ -16,6 +16,8 @@ typedef struct {
     TextureId from, to;
     Vec3 origin; // of the vertices' positions
     float fade;
+    // Its colour changes where triangles meet without sharing vertices, as a roof meets a wall.
+    bool creased;
 } MeshDraw;
 
 typedef struct {

@@ -30,8 +30,10 @@ typedef struct {
 static void empty_chunk(Chunk *chunk)
 {
     chunk->vertices.count = 0;
-    for (size_t band = 0; band < chunk->bins.count; band++)
-        chunk->bins.items[band].triangles.count = chunk->bins.items[band].edges.count = 0;
+    for (Bin *bin = chunk->bins.items; bin < chunk->bins.items + chunk->bins.count; bin++) {
+        bin->triangles.count = bin->edges.count = 0;
+        bin->triangles.tile_bits = bin->edges.tile_bits = 0;
+    }
 }
 
 static inline int32_t tile_of(const Pass *pass, int32_t pixel)
@@ -47,11 +49,15 @@ static inline void add_to_bins(const Pass *pass, Chunk *chunk, Primitive primiti
         return;
     primitive.first_tile = (uint16_t)tile_of(pass, max_i32(pixels.x - TILE_APRON, 0));
     primitive.last_tile = (uint16_t)tile_of(pass, rect_last_x(pixels) + TILE_APRON);
+    const uint64_t run =
+        (((uint64_t)2 << min_i32(primitive.last_tile - primitive.first_tile, 31)) - 1)
+        << primitive.first_tile % 32;
     const int32_t last = min_i32(tile_of(pass, rect_last_y(pixels) + TILE_APRON), pass->bands - 1);
     for (int32_t band = tile_of(pass, max_i32(pixels.y - TILE_APRON, 0)); band <= last; band++) {
         Primitives *list =
             is_edge ? &chunk->bins.items[band].edges : &chunk->bins.items[band].triangles;
         LIST_PUSH(*list, primitive);
+        list->tile_bits |= (uint32_t)(run | run >> 32);
     }
 }
 
@@ -62,7 +68,7 @@ static inline void add_triangle(const Pass *pass, Chunk *chunk, uint32_t a, uint
                 pixel_bounds(pass, &all[a], &all[b], &all[c]), false);
 }
 
-static void add_edge(const Pass *pass, Chunk *chunk, uint32_t from, uint32_t to, uint32_t kind)
+static void add_edge(const Pass *pass, Chunk *chunk, uint32_t from, uint32_t to)
 {
     const ScreenVertex *a = &chunk->vertices.items[from], *b = &chunk->vertices.items[to];
     Rect pixels = pixel_bounds(pass, a, b, b);
@@ -71,7 +77,7 @@ static void add_edge(const Pass *pass, Chunk *chunk, uint32_t from, uint32_t to,
         pixels = (Rect){pixels.x, pixels.y - 1, pixels.width, pixels.height + 2};
     else
         pixels = (Rect){pixels.x - 1, pixels.y, pixels.width + 2, pixels.height};
-    add_to_bins(pass, chunk, (Primitive){.vertices = {from, to, kind}}, pixels, true);
+    add_to_bins(pass, chunk, (Primitive){.vertices = {from, to, to}}, pixels, true);
 }
 
 static int32_t snap(double subpixels)
@@ -138,7 +144,7 @@ static void add_clipped(const Work *work, const uint32_t triangle[3])
             add_triangle(pass, work->chunk, placed[0], placed[i - 1], placed[i]);
     }
     for (int32_t i = 0; i < count && front; i++)
-        add_edge(pass, work->chunk, placed[i], placed[(i + 1) % count], EDGE_SILHOUETTE);
+        add_edge(pass, work->chunk, placed[i], placed[(i + 1) % count]);
 }
 
 // For a batch whose vertices lie scattered through its mesh.
@@ -239,8 +245,7 @@ static void add_open_edges(const Work *work, uint32_t *fans, const uint32_t *fro
             continue;
         for (int32_t i = 0, before = 2; i < 3; before = i++)
             if (open[before] && open[i])
-                add_edge(work->pass, work->chunk, work->base + t[before], work->base + t[i],
-                         EDGE_ANY);
+                add_edge(work->pass, work->chunk, work->base + t[before], work->base + t[i]);
     }
 }
 
@@ -255,8 +260,7 @@ static void bin_batch(Work *work, const RasterKernels *kernels, Binner *binner)
     const size_t count = cull(work, binner->front.items);
     if (pass->style.wireframe) {
         for (size_t i = 0; i < count; i++)
-            add_edge(pass, work->chunk, base + front[i], base + front[i % 3 == 2 ? i - 2 : i + 1],
-                     EDGE_ANY);
+            add_edge(pass, work->chunk, base + front[i], base + front[i % 3 == 2 ? i - 2 : i + 1]);
         return;
     }
     for (const uint32_t *t = front; t < front + count; t += 3)

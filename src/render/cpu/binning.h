@@ -3,9 +3,6 @@
 
 #include "render/cpu/raster_kernels.h"
 
-// An edge's third vertex says whether it may be a crease between two faces, or only a silhouette.
-enum { EDGE_SILHOUETTE, EDGE_ANY };
-
 // A thread's working memory. Zero is empty.
 typedef struct {
     LIST(float) projected, fields;

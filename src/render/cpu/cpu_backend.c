@@ -87,6 +87,8 @@ static void tile_destroy(Tile *tile)
         return;
     free(tile->facets.items);
     free(tile->chosen.items);
+    free(tile->edges.items);
+    free(tile->edge_slots.items);
     free(tile->crossed.items);
     free(tile);
 }

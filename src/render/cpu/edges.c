@@ -1,7 +1,5 @@
 #include "render/cpu/edges.h"
 
-#include "render/cpu/binning.h"
-
 // Depths that differ by less than this share are one surface.
 #define DEPTH_SLACK 0.002f
 
@@ -17,11 +15,15 @@ typedef struct {
     float side, slope;            // where it begins on the other, and the change at each step
 } Walk;
 
-static inline Walk walk_along(const Pass *pass, const Chunk *chunk, const Tile *tile,
-                              const Primitive *edge)
+static inline Edge edge_of(const Chunk *chunk, const Primitive *primitive)
 {
-    const ScreenVertex *a = &chunk->vertices.items[edge->vertices[0]],
-                       *b = &chunk->vertices.items[edge->vertices[1]];
+    return (Edge){&chunk->vertices.items[primitive->vertices[0]],
+                  &chunk->vertices.items[primitive->vertices[1]]};
+}
+
+static inline Walk walk_along(const Pass *pass, const Tile *tile, Edge edge)
+{
+    const ScreenVertex *a = edge.from, *b = edge.to;
     const bool steep = abs(b->x - a->x) < abs(b->y - a->y),
                reversed = steep ? b->y < a->y : b->x < a->x;
     const ScreenVertex *from = reversed ? b : a, *to = reversed ? a : b;
@@ -73,7 +75,8 @@ void edges_draw_wires(const Pass *pass, const Chunk *chunk, Tile *tile)
     const Primitives *edges = &chunk->bins.items[tile->band].edges;
     tile_choose(tile, edges);
     for (size_t i = 0; i < tile->chosen.count; i++) {
-        const Walk walk = walk_along(pass, chunk, tile, &edges->items[tile->chosen.items[i]]);
+        const Walk walk =
+            walk_along(pass, tile, edge_of(chunk, &edges->items[tile->chosen.items[i]]));
         bool seen = false;
         for (int32_t step = walk.first; step <= walk.last; step++) {
             const float gone = (float)step - walk.start, depth = walk_depth(&walk, gone),
@@ -92,31 +95,72 @@ void edges_draw_wires(const Pass *pass, const Chunk *chunk, Tile *tile)
     }
 }
 
-static bool has_vertex(const Facet *facet, uint32_t vertex)
+static void collect_edges(const Pass *pass, Tile *tile)
 {
-    return (facet->vertices[0] == vertex) | (facet->vertices[1] == vertex) |
-           (facet->vertices[2] == vertex);
+    tile->edges.count = 0;
+    for (const Chunk *chunk = pass->chunks; chunk < pass->chunks + pass->mesh_chunks; chunk++) {
+        const Primitives *edges = &chunk->bins.items[tile->band].edges;
+        tile_choose(tile, edges);
+        for (size_t i = 0; i < tile->chosen.count; i++)
+            LIST_PUSH(tile->edges, edge_of(chunk, &edges->items[tile->chosen.items[i]]));
+    }
 }
 
-// Whether an edge at this depth stands out from a pixel's surface, which is `offset` short of it.
-static bool stands_out(const Tile *tile, const Walk *walk, const Primitive *edge, float depth,
-                       int32_t pixel, float offset)
+static inline uint64_t place_of(const ScreenVertex *vertex)
+{
+    return (uint64_t)(uint32_t)vertex->y << 32 | (uint32_t)vertex->x;
+}
+
+// Whether two edges are the same one, seen from the triangles on its two sides.
+static bool join_smoothly(const Pass *pass, Edge a, Edge b)
+{
+    const Batch *batches = pass->batches.items;
+    return a.from && place_of(a.from) == place_of(b.to) && place_of(a.to) == place_of(b.from) &&
+           ((a.from == b.to && a.to == b.from) ||
+            !(batches[a.from->batch].creased || batches[b.from->batch].creased));
+}
+
+// Most edges that a batch leaves open are closed by the next batch.
+static void drop_joined_edges(const Pass *pass, Tile *tile)
+{
+    size_t size = 64;
+    while (size < 4 * tile->edges.count)
+        size *= 2;
+    tile->edge_slots.count = 0;
+    uint32_t *slots = memset(LIST_RESERVE(tile->edge_slots, size), 0, size * sizeof *slots);
+    Edge *edges = tile->edges.items;
+    for (uint32_t i = 0; i < tile->edges.count; i++) {
+        // Both directions start at one slot. Copies of an edge would make a search long, and an
+        // edge that is wrongly kept only costs time, so it gives up early.
+        enum { MOST_TRIES = 8 };
+        const size_t home = (size_t)hash_add(place_of(edges[i].from) + place_of(edges[i].to), 0);
+        for (size_t try = 0; try < MOST_TRIES; try++) {
+            uint32_t *slot = &slots[(home + try) & (size - 1)];
+            if (*slot == 0) {
+                *slot = i + 1;
+                break;
+            }
+            if (join_smoothly(pass, edges[*slot - 1], edges[i])) {
+                edges[*slot - 1] = edges[i] = (Edge){0};
+                break;
+            }
+        }
+    }
+}
+
+// The depth of a pixel's surface, carried on by this many pixels towards the edge.
+static inline float depth_beside(const Tile *tile, const Walk *walk, int32_t pixel, float offset)
 {
     if (tile->depths[pixel] == 0)
-        return true;
+        return 0;
     const Facet *facet = &tile->facets.items[tile->owners[pixel]];
-    const float behind =
-        tile->depths[pixel] + offset * (walk->steep ? facet->across : facet->down)[VALUE_DEPTH];
-    if (depth > behind * (1 + DEPTH_SLACK))
-        return true;
-    // Faces of one batch that meet without sharing vertices make a crease, as a roof and a wall do.
-    return edge->vertices[2] == EDGE_ANY && facet->batch == walk->from->batch &&
-           depth > behind * (1 - DEPTH_SLACK) &&
-           !(has_vertex(facet, edge->vertices[0]) && has_vertex(facet, edge->vertices[1]));
+    return tile->depths[pixel] + offset * (walk->steep ? facet->across : facet->down)[VALUE_DEPTH];
 }
 
-static void note_crossings(Tile *tile, const Walk *walk, const Primitive *edge)
+static void note_crossings(Tile *tile, const Walk *walk, bool creased)
 {
+    // A silhouette stands in front of what is beside it. A crease need only not be behind.
+    const float margin = creased ? 1 - DEPTH_SLACK : 1 + DEPTH_SLACK;
     const bool covers_second = walk->steep == walk->reversed;
     for (int32_t step = walk->first; step <= walk->last; step++) {
         const float gone = (float)step - walk->start, side = walk->side + walk->slope * gone;
@@ -129,8 +173,8 @@ static void note_crossings(Tile *tile, const Walk *walk, const Primitive *edge)
         const float depth = walk_depth(walk, gone), past = side - (float)before;
         if (depth < min_f32(tile->depths[first], tile->depths[second]) * (1 - DEPTH_SLACK) ||
             tile->depths[covers_second ? second : first] == 0 ||
-            !stands_out(tile, walk, edge, depth, covers_second ? first : second,
-                        covers_second ? past : past - 1))
+            depth < margin * depth_beside(tile, walk, covers_second ? first : second,
+                                          covers_second ? past : past - 1))
             continue;
         const int32_t reach = 1 + (int32_t)((covers_second ? 1 - past : past) * (FULL_REACH - 1) +
                                             0.5f),
@@ -165,15 +209,15 @@ static void blend_crossing(Tile *tile, int32_t place)
 
 void edges_smooth(const Pass *pass, Tile *tile)
 {
+    collect_edges(pass, tile);
+    drop_joined_edges(pass, tile);
     tile->crossed.count = 0;
-    for (const Chunk *chunk = pass->chunks; chunk < pass->chunks + pass->mesh_chunks; chunk++) {
-        const Primitives *edges = &chunk->bins.items[tile->band].edges;
-        tile_choose(tile, edges);
-        for (size_t i = 0; i < tile->chosen.count; i++) {
-            const Primitive *edge = &edges->items[tile->chosen.items[i]];
-            const Walk walk = walk_along(pass, chunk, tile, edge);
-            note_crossings(tile, &walk, edge);
-        }
+    for (size_t i = 0; i < tile->edges.count; i++) {
+        const Edge edge = tile->edges.items[i];
+        if (!edge.from)
+            continue;
+        const Walk walk = walk_along(pass, tile, edge);
+        note_crossings(tile, &walk, pass->batches.items[edge.from->batch].creased);
     }
     for (size_t i = 0; i < tile->crossed.count; i++)
         blend_crossing(tile, (int32_t)tile->crossed.items[i]);

@@ -76,7 +76,8 @@ static size_t set_batches(Pass *pass, const DrawList *list, const Handles *meshe
         Batch batch = {.mesh = handles_find(meshes, draw->mesh),
                        .from = fades ? find_colours(textures, draw->from) : NULL,
                        .to = find_colours(textures, draw->to),
-                       .fade = clamp_f32(draw->fade, 0, 1)};
+                       .fade = clamp_f32(draw->fade, 0, 1),
+                       .creased = draw->creased};
         vec3_store(vec3_sub(list->camera.eye, draw->origin), batch.eye);
         const uint32_t count = draw->index_count - draw->index_count % 3;
         for (uint32_t done = 0; batch.mesh && done < count; done += batch.index_count) {

@@ -37,6 +37,7 @@ typedef struct {
     uint32_t index_count;
     const CpuTexture *from, *to; // `from` is NULL unless the texture fades
     float fade;
+    bool creased;
     float eye[3]; // relative to the mesh's origin
 } Batch;
 
@@ -52,7 +53,11 @@ typedef struct {
     uint16_t first_tile, last_tile; // of its band
 } Primitive;
 
-typedef LIST(Primitive) Primitives;
+typedef struct {
+    Primitive *items;
+    size_t count, capacity;
+    uint32_t tile_bits; // a bit for each tile that any touches, modulo 32
+} Primitives;
 
 typedef struct {
     Primitives triangles;

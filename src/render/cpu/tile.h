@@ -10,9 +10,12 @@ typedef struct {
     float at[VALUE_COUNT], across[VALUE_COUNT], down[VALUE_COUNT];
     float x, y;
     uint32_t batch;
-    uint32_t vertices[3];
-    uint32_t unused[2]; // makes it two cache lines
+    uint32_t unused[5]; // makes it two cache lines
 } Facet;
+
+typedef struct {
+    const ScreenVertex *from, *to; // NULL once it is known to lie within a surface
+} Edge;
 
 typedef struct {
     _Alignas(64) float depths[TILE_PIXELS]; // 0 where nothing is drawn
@@ -23,6 +26,8 @@ typedef struct {
     LIST(Facet) facets;
     LIST(uint32_t) chosen; // indices of the primitives of a bin that touch the tile
 
+    LIST(Edge) edges;          // that may be silhouettes
+    LIST(uint32_t) edge_slots; // a hash table of their indices, plus 1
     // For each pixel and the next across, and the next down: how far a silhouette between them lies
     // from the one that it covers. All 0 between tiles.
     int8_t reaches[2 * TILE_PIXELS];
@@ -40,6 +45,8 @@ static inline int32_t tile_index(int32_t x, int32_t y)
 static inline void tile_choose(Tile *tile, const Primitives *primitives)
 {
     tile->chosen.count = 0;
+    if (!(primitives->tile_bits >> tile->column % 32 & 1))
+        return;
     LIST_RESERVE(tile->chosen, primitives->count);
     uint32_t *chosen = tile->chosen.items;
     const int32_t column = tile->column;

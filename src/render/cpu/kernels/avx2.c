@@ -58,6 +58,13 @@ INLINE Floats root(Floats a)
 {
     return _mm256_sqrt_ps(a);
 }
+// Those that differ from the pixels to their left and above.
+INLINE Mask firsts(Ints values, Mask wanted)
+{
+    const Ints own = values | ~wanted, none = ints(-1);
+    return (own != __builtin_shufflevector(own, none, 8, 0, 1, 2, 3, 4, 5, 6)) &
+           (own != __builtin_shufflevector(own, none, 8, 8, 8, 8, 0, 1, 2, 3));
+}
 INLINE Halves high_product(Halves a, Halves b)
 {
     return (Halves)_mm256_mulhi_epu16((__m256i)a, (__m256i)b);

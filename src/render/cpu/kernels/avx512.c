@@ -59,6 +59,11 @@ INLINE Floats root(Floats a)
     return _mm512_sqrt_ps(a);
 }
 
+INLINE Mask firsts(Ints values, Mask wanted)
+{
+    return _mm512_testn_epi32_mask(_mm512_conflict_epi32((__m512i)values),
+                                   _mm512_set1_epi32(wanted));
+}
 INLINE Halves high_product(Halves a, Halves b)
 {
     return (Halves)_mm512_mulhi_epu16((__m512i)a, (__m512i)b);

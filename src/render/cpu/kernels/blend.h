@@ -63,10 +63,12 @@ static void blend(const Pass *pass, const Chunk *chunk, Tile *tile)
 {
     const Primitives *triangles = &chunk->bins.items[tile->band].triangles;
     tile_choose(tile, triangles);
+    Outlines outlines;
     for (size_t i = 0; i < tile->chosen.count; i++) {
+        if (i % LANES == 0)
+            set_up(pass, chunk, tile, triangles, i, &outlines);
         Facet facet;
-        const Outline outline =
-            set_up(pass, chunk, tile, &triangles->items[tile->chosen.items[i]], &facet);
-        scan(&outline, &facet, paint_pixels, &(Painter){tile, pass->glyphs});
+        set_facet(&facet, &outlines, i % LANES);
+        scan(&outlines, i % LANES, &facet, paint_pixels, &(Painter){tile, pass->glyphs});
     }
 }

@@ -27,15 +27,17 @@ static void cover(const Pass *pass, const Chunk *chunk, Tile *tile)
     const Primitives *triangles = &chunk->bins.items[tile->band].triangles;
     tile_choose(tile, triangles);
     LIST_RESERVE(tile->facets, tile->chosen.count);
+    Outlines outlines;
+    size_t count = tile->facets.count;
     for (size_t i = 0; i < tile->chosen.count; i++) {
-        const Primitive *triangle = &triangles->items[tile->chosen.items[i]];
-        Facet facet;
-        const Outline outline = set_up(pass, chunk, tile, triangle, &facet);
-        facet.batch = chunk->vertices.items[triangle->vertices[0]].batch;
-        memcpy(facet.vertices, triangle->vertices, sizeof facet.vertices);
-        Claim claim = {.tile = tile, .owner = ints((int32_t)tile->facets.count)};
-        scan(&outline, &facet, claim_pixels, &claim);
-        tile->facets.items[tile->facets.count] = facet;
-        tile->facets.count += any(claim.won);
+        if (i % LANES == 0)
+            set_up(pass, chunk, tile, triangles, i, &outlines);
+        Facet *facet = &tile->facets.items[count];
+        set_facet(facet, &outlines, i % LANES);
+        const Facet copy = *facet; // the compiler knows that no pixel is stored over this one
+        Claim claim = {.tile = tile, .owner = ints((int32_t)count)};
+        scan(&outlines, i % LANES, &copy, claim_pixels, &claim);
+        count += any(claim.won);
     }
+    tile->facets.count = count;
 }

@@ -6,8 +6,9 @@
 //   pick, pick_ints                        the first where the mask is set, else the second
 //   least, most                            the second if either is NaN
 //   root                                   the square root, correctly rounded
-//   high_product                           the top 16 bits of each product
-//   fetch_quads                            2x2 texels for each lane
+//   firsts                                 a mask with the first wanted lane of each value, at
+//   least high_product                           the top 16 bits of each product fetch_quads 2x2
+//   texels for each lane
 #pragma once
 
 #include "render/cpu/raster_kernels.h"

@@ -58,6 +58,11 @@ INLINE Floats root(Floats a)
 {
     return (Floats){sqrtf(a[0]), sqrtf(a[1]), sqrtf(a[2]), sqrtf(a[3])};
 }
+INLINE Mask firsts(Ints values, Mask wanted)
+{
+    const Ints own = values | ~wanted;
+    return own != __builtin_shufflevector(own, ints(-1), 4, 0, 1, 2);
+}
 INLINE Halves high_product(Halves a, Halves b)
 {
     const Words x = (Words)a, y = (Words)b;

@@ -10,36 +10,42 @@
 
 // Lengths are in texels of the mip that is being read, and squared.
 // One probe serves a footprint up to this long.
-#define ONE_PROBE 1.0f
+#define ONE_PROBE 0.5f
 // Two and three probes serve up to these variances, at which they are a little over a texel apart.
-#define TWO_PROBES 0.36f
-#define THREE_PROBES 0.96f
+#define TWO_PROBES 0.45f
+#define THREE_PROBES 1.2f
 // Four serve a footprint this many times as long as it may be wide.
-#define LONGEST_ASPECT 16.0f
+#define LONGEST_ASPECT 8.0f
 // In mips: the next begins to show at a footprint 2^this wide, and takes this long to fade in.
-#define FADE_BEGINS 0.35f
-#define FADE_LENGTH 0.5f
+#define FADE_BEGINS 0.25f
+#define FADE_LENGTH 0.4f
 
-enum { MOST_QUEUED_LOOKUPS = 16 };
+enum { MOST_QUEUED_LOOKUPS = 20 };
 
-// In texels of the largest mip.
+// Texels from one pixel to the next.
 typedef struct {
-    Floats u, v;
-    Floats u_across, v_across, u_down, v_down; // from one pixel to the next
+    Floats u_across, v_across, u_down, v_down;
 } Footprints;
 
-// Footprints that need more than one probe, as ellipses.
 typedef struct {
-    Floats u, v;
     Floats major, minor;     // the axes, squared
     Floats major_u, major_v; // the long one's direction
     Floats mip;              // a whole number but for where one fades into the next
+} Ellipses;
+
+typedef struct {
+    Floats u, v; // in texels of the largest mip
     Floats weight;
+    union {
+        Footprints footprints;
+        Ellipses ellipses; // in their place, if they need more than one probe
+    };
     const CpuTexture *texture;
     Sums *sums;
 } Lookup;
 
-// Lookups wait too: a branch that hangs on a long sum is costly to guess wrong.
+// Lookups are queued, and each step is taken for all of them before the next. A processor overlaps
+// the turns of a short loop, but would wait its way through one long chain of sums.
 typedef struct {
     Lookup lookups[MOST_QUEUED_LOOKUPS];
     int32_t count;
@@ -51,8 +57,8 @@ INLINE void probe_along(ProbeQueue *queue, const Lookup *lookup, const Mip *mip,
                         Floats weight)
 {
     const Floats zero = floats(0),
-                 beyond = lookup->major * (scale * scale) -
-                          most(lookup->minor * (scale * scale), floats(ONE_PROBE)),
+                 beyond = lookup->ellipses.major * (scale * scale) -
+                          most(lookup->ellipses.minor * (scale * scale), floats(ONE_PROBE)),
                  variance = pick(less(zero, weight), within(beyond * (1.0f / 12), 0, 4), zero),
                  u = lookup->u * (256 * scale) - 127.5f, v = lookup->v * (256 * scale) - 127.5f;
     const Mask two = less(zero, variance), three = less(floats(TWO_PROBES), variance),
@@ -69,15 +75,15 @@ INLINE void probe_along(ProbeQueue *queue, const Lookup *lookup, const Mip *mip,
                  inner = most(variance - THREE_PROBES, zero) * 0.3f,
                  outer = 256 * root((variance - inner * inner_share) / (1 - inner_share)),
                  outer_weight = weight * (1 - inner_share), inner_weight = weight * inner_share;
-    Floats du = lookup->major_u * outer, dv = lookup->major_v * outer;
+    Floats du = lookup->ellipses.major_u * outer, dv = lookup->ellipses.major_v * outer;
     probe_add(queue, mip, u + du, v + dv, probe_weight(pick(two, outer_weight * 0.5f, weight)),
               lookup->sums);
     probe_add(queue, mip, u - du, v - dv, probe_weight(pick(two, outer_weight * 0.5f, zero)),
               lookup->sums);
     if (!any(three))
         return;
-    du = lookup->major_u * (256 * root(inner));
-    dv = lookup->major_v * (256 * root(inner));
+    du = lookup->ellipses.major_u * (256 * root(inner));
+    dv = lookup->ellipses.major_v * (256 * root(inner));
     probe_add(queue, mip, u + du, v + dv,
               probe_weight(pick(four, inner_weight * 0.5f, inner_weight)), lookup->sums);
     if (any(four))
@@ -85,21 +91,17 @@ INLINE void probe_along(ProbeQueue *queue, const Lookup *lookup, const Mip *mip,
                   lookup->sums);
 }
 
-static void queue_probes(Sampler *sampler)
+INLINE void probe_mips(ProbeQueue *queue, const Lookup *lookup)
 {
-    for (const Lookup *lookup = sampler->lookups; lookup < sampler->lookups + sampler->count;
-         lookup++) {
-        Mask wanted = less(floats(0), lookup->weight);
-        float scale = 1;
-        for (int32_t level = 0; any(wanted); level++, scale /= 2) {
-            const Floats share = 1 - magnitude(lookup->mip - (float)level);
-            if (any(both(wanted, less(floats(0), share))))
-                probe_along(&sampler->queue, lookup, &lookup->texture->mips[level], scale,
-                            most(share, floats(0)) * lookup->weight);
-            wanted = both(wanted, less(floats((float)level), lookup->mip));
-        }
+    Mask wanted = less(floats(0), lookup->weight);
+    float scale = 1;
+    for (int32_t level = 0; any(wanted); level++, scale /= 2) {
+        const Floats share = 1 - magnitude(lookup->ellipses.mip - (float)level);
+        if (any(both(wanted, less(floats(0), share))))
+            probe_along(queue, lookup, &lookup->texture->mips[level], scale,
+                        most(share, floats(0)) * lookup->weight);
+        wanted = both(wanted, less(floats((float)level), lookup->ellipses.mip));
     }
-    sampler->count = 0;
 }
 
 INLINE Floats choose_mips(const CpuTexture *texture, Floats major, Floats minor)
@@ -112,41 +114,70 @@ INLINE Floats choose_mips(const CpuTexture *texture, Floats major, Floats minor)
     return whole + least((level - whole) * (1 / FADE_LENGTH), floats(1));
 }
 
-// Has the texture's colour, times `weight`, added to these lanes of the sums by sampler_finish.
-INLINE void sampler_add(Sampler *sampler, const CpuTexture *texture, Footprints f, Mask lanes,
-                        float weight, Sums *sums)
+// A little short of the limit, so that the long way round gives the same for all rounding.
+INLINE bool needs_one_probe(const Lookup *lookup)
 {
+    const Footprints *f = &lookup->footprints;
+    const Floats size = (f->u_across * f->u_across + f->u_down * f->u_down) +
+                        (f->v_across * f->v_across + f->v_down * f->v_down);
+    return !any(unless(less(floats(0), lookup->weight), less(size, floats(0.99f * ONE_PROBE)))) &
+           !lookup->texture->blocky;
+}
+
+INLINE void find_ellipses(Lookup *lookup)
+{
+    const Footprints f = lookup->footprints;
     const Floats uu = f.u_across * f.u_across + f.u_down * f.u_down,
                  vv = f.v_across * f.v_across + f.v_down * f.v_down,
-                 weights = pick(lanes, floats(weight), floats(0));
-    // A little short of the limit, so that the long way round gives the same for all rounding.
-    if (!texture->blocky && !any(unless(lanes, less(uu + vv, floats(0.99f * ONE_PROBE))))) {
-        probes_make_room(&sampler->queue, 1);
-        probe_add(&sampler->queue, texture->mips, f.u * 256 - 127.5f, f.v * 256 - 127.5f,
-                  probe_weight(weights), sums);
-        return;
-    }
-    const Floats uv = f.u_across * f.v_across + f.u_down * f.v_down, mean = (uu + vv) * 0.5f,
+                 uv = f.u_across * f.v_across + f.u_down * f.v_down, mean = (uu + vv) * 0.5f,
                  lean = (uu - vv) * 0.5f, excess = root(lean * lean + uv * uv),
-                 cosine = within(lean / excess * 0.5f, -0.5f, 0.5f);
-    if (texture->blocky) {
-        const Mask magnified = at_most(mean + excess, floats(ONE_PROBE));
-        f.u = pick(magnified, rounded(f.u - 0.5f) + 0.5f, f.u);
-        f.v = pick(magnified, rounded(f.v - 0.5f) + 0.5f, f.v);
+                 cosine = within(lean * 0.5f / excess, -0.5f, 0.5f);
+    if (lookup->texture->blocky) {
+        const Mask magnified = at_most(mean + excess, floats(1));
+        lookup->u = pick(magnified, rounded(lookup->u - 0.5f) + 0.5f, lookup->u);
+        lookup->v = pick(magnified, rounded(lookup->v - 0.5f) + 0.5f, lookup->v);
     }
+    lookup->ellipses = (Ellipses){mean + excess, mean - excess, root(0.5f + cosine),
+                                  (Floats)((Ints)root(0.5f - cosine) | ((Ints)uv & INT32_MIN)),
+                                  choose_mips(lookup->texture, mean + excess, mean - excess)};
+}
+
+static void queue_probes(Sampler *sampler)
+{
+    Lookup *small[MOST_QUEUED_LOOKUPS], *large[MOST_QUEUED_LOOKUPS];
+    int32_t small_count = 0, large_count = 0;
+    for (int32_t i = 0; i < sampler->count; i++) {
+        const bool is_small = needs_one_probe(&sampler->lookups[i]);
+        small[small_count] = large[large_count] = &sampler->lookups[i];
+        small_count += is_small;
+        large_count += !is_small;
+    }
+    probes_make_room(&sampler->queue, small_count);
+    for (int32_t i = 0; i < small_count; i++)
+        probe_add(&sampler->queue, small[i]->texture->mips, small[i]->u * 256 - 127.5f,
+                  small[i]->v * 256 - 127.5f, probe_weight(small[i]->weight), small[i]->sums);
+    for (int32_t i = 0; i < large_count; i++)
+        find_ellipses(large[i]);
+    for (int32_t i = 0; i < large_count; i++)
+        probe_mips(&sampler->queue, large[i]);
+    sampler->count = 0;
+}
+
+INLINE void sampler_make_room(Sampler *sampler, int32_t count)
+{
+    if (sampler->count + count > MOST_QUEUED_LOOKUPS)
+        queue_probes(sampler);
+}
+
+// The caller gives the lookup its place and footprints. By sampler_finish, the texture's colour
+// times the weight has been added to the sums. There is room.
+INLINE Lookup *sampler_add(Sampler *sampler, const CpuTexture *texture, Floats weight, Sums *sums)
+{
     Lookup *lookup = &sampler->lookups[sampler->count++];
-    lookup->u = f.u;
-    lookup->v = f.v;
-    lookup->major = mean + excess;
-    lookup->minor = mean - excess;
-    lookup->major_u = root(0.5f + cosine);
-    lookup->major_v = (Floats)((Ints)root(0.5f - cosine) | ((Ints)uv & INT32_MIN));
-    lookup->mip = choose_mips(texture, mean + excess, mean - excess);
-    lookup->weight = weights;
+    lookup->weight = weight;
     lookup->texture = texture;
     lookup->sums = sums;
-    if (sampler->count == MOST_QUEUED_LOOKUPS)
-        queue_probes(sampler);
+    return lookup;
 }
 
 INLINE void sampler_finish(Sampler *sampler)

@@ -34,17 +34,17 @@ INLINE Floats interpolate(const Planes *planes, int32_t value, Floats distance)
            distance;
 }
 
-INLINE Footprints find_footprints(const Planes *planes, int32_t first, Floats distance)
+INLINE void set_footprints(Lookup *lookup, const Planes *planes, int32_t first, Floats distance)
 {
     const Floats u = interpolate(planes, first, distance),
                  v = interpolate(planes, first + 1, distance), across = planes->across[VALUE_DEPTH],
                  down = planes->down[VALUE_DEPTH];
-    return (Footprints){u,
-                        v,
-                        (planes->across[first] - u * across) * distance,
-                        (planes->across[first + 1] - v * across) * distance,
-                        (planes->down[first] - u * down) * distance,
-                        (planes->down[first + 1] - v * down) * distance};
+    lookup->u = u;
+    lookup->v = v;
+    lookup->footprints = (Footprints){(planes->across[first] - u * across) * distance,
+                                      (planes->across[first + 1] - v * across) * distance,
+                                      (planes->down[first] - u * down) * distance,
+                                      (planes->down[first + 1] - v * down) * distance};
 }
 
 // A vector of pixels whose texels are on their way.
@@ -65,10 +65,10 @@ INLINE void shade_batch(const Pass *pass, const Tile *tile, int32_t x, int32_t y
     Mask lanes = both(*pending, equal(owners, ints((int32_t)first_owner)));
     Planes planes;
     take_planes(&planes, first, count, lanes, true);
-    for (Mask rest = unless(*pending, lanes); any(rest);) {
-        const uint32_t owner = tile->owners[index + __builtin_ctz(mask_bits(rest))];
-        const Mask own = both(rest, equal(owners, ints((int32_t)owner)));
-        rest = unless(rest, own);
+    for (uint32_t rest = mask_bits(unless(both(*pending, firsts(owners, *pending)), lanes)); rest;
+         rest &= rest - 1) {
+        const uint32_t owner = tile->owners[index + __builtin_ctz(rest)];
+        const Mask own = both(*pending, equal(owners, ints((int32_t)owner)));
         if (tile->facets.items[owner].batch == first->batch) {
             take_planes(&planes, &tile->facets.items[owner], count, own, false);
             lanes = either(lanes, own);
@@ -80,11 +80,14 @@ INLINE void shade_batch(const Pass *pass, const Tile *tile, int32_t x, int32_t y
     const Floats distance = 1 / load_floats(tile->depths + index);
     shading->ground = pick(lanes, interpolate(&planes, VALUE_GROUND, distance), shading->ground);
     shading->haze = pick(lanes, interpolate(&planes, VALUE_HAZE, distance), shading->haze);
-    sampler_add(sampler, batch->to, find_footprints(&planes, VALUE_U, distance), lanes,
-                fades ? batch->fade : 1, &shading->sums);
+    set_footprints(sampler_add(sampler, batch->to,
+                               pick(lanes, floats(fades ? batch->fade : 1), floats(0)),
+                               &shading->sums),
+                   &planes, VALUE_U, distance);
     if (fades)
-        sampler_add(sampler, batch->from, find_footprints(&planes, VALUE_FROM_U, distance), lanes,
-                    1 - batch->fade, &shading->sums);
+        set_footprints(sampler_add(sampler, batch->from,
+                                   pick(lanes, floats(1 - batch->fade), floats(0)), &shading->sums),
+                       &planes, VALUE_FROM_U, distance);
 }
 
 INLINE void begin_vector(const Pass *pass, const Tile *tile, int32_t x, int32_t y, Sampler *sampler,
@@ -94,6 +97,7 @@ INLINE void begin_vector(const Pass *pass, const Tile *tile, int32_t x, int32_t 
     shading->sums.even = shading->sums.odd = (Halves){0};
     shading->ground = shading->haze = floats(0);
     for (Mask pending = less(floats(0), load_floats(tile->depths + index)); any(pending);) {
+        sampler_make_room(sampler, 2);
         const uint32_t owner = tile->owners[index + __builtin_ctz(mask_bits(pending))];
         if (pass->batches.items[tile->facets.items[owner].batch].from)
             shade_batch(pass, tile, x, y, owner, true, &pending, sampler, shading);
