@@ -60,7 +60,7 @@ function(embed tier input name)
 endfunction()
 
 # In the order of the data's way through the program. tools/lint holds includes to it.
-set(tiers base wavelet geo track imagery net mesh source replay pack_writer export lod stream render
+set(tiers base wavelet geo track features imagery net mesh source replay pack_writer export lod stream render
           text scene overlay locate engine app demo import)
 foreach(tier ${tiers})
   add_subdirectory(src/${tier})

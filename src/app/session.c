@@ -1,5 +1,8 @@
 #include "app/session.h"
 
+#include "overlay/contours.h"
+#include "overlay/slope_legend.h"
+
 // The first plan waits for the viewsheds, which take less than this.
 #define FIRST_PLAN_S 0.02
 
@@ -31,19 +34,24 @@ bool session_parse(Session *session, const Command *command, const Option *own, 
                                   view_options_group(options),
                                   place_options_group(&options->place),
                                   track_options_group(&options->tracks),
+                                  overlay_options_group(&options->maps),
+                                  planning_options_group(&options->maps),
                                   stitching_options_group(&options->stitching),
                                   renderer_options_group(&options->renderer),
                                   terrain_request_group(&options->terrain, &console),
                                   {0}};
     return parse_operands(options, command, groups + (own ? 0 : 1), arguments, error) &&
+           overlay_requests_from(&options->maps.words, &options->maps.overlays, error) &&
            view_setup_begin(options, &session->setup, error);
 }
 
 bool session_read_additions(Session *session, Error *error)
 {
     const Words *tracks = &session->options.tracks.paths;
-    return session->setup.tracks || !tracks->count ||
-           (session->setup.tracks = tracks_read(tracks, error));
+    ViewSetup *setup = &session->setup;
+    return (setup->tracks || !tracks->count || (setup->tracks = tracks_read(tracks, error))) &&
+           (setup->maps.count ||
+            maps_read(&session->options.maps.overlays, NULL, &setup->maps, error));
 }
 
 bool session_open_terrain(Session *session, Error *error)
@@ -60,10 +68,18 @@ bool session_adopt_engine(Session *session, Engine *engine, Error *error)
     if (session->backend)
         engine_use_backend(engine, session->backend);
     engine_add_overlay(engine, labels_overlay(session->labels = labels_create()));
-    if (!view_setup_finish(&session->options, engine_source(engine), &session->setup, error))
+    ViewSetup *setup = &session->setup;
+    const Grid *grid = &engine_info(engine)->grid;
+    if (!maps_lay(&setup->maps, grid, 0, error) ||
+        !view_setup_finish(&session->options, engine_source(engine), setup, error) ||
+        !daylight_start(&setup->daylight, grid->body, setup->pose.place, error))
         return false;
-    if (session->setup.tracks)
-        tracks_attach(session->setup.tracks, engine, session->labels);
+    if (setup->tracks)
+        tracks_attach(setup->tracks, engine, session->labels);
+    maps_attach(&setup->maps, engine, session->labels);
+    if (session->options.maps.contours_m > 0)
+        engine_add_overlay(engine, contours_create(session->options.maps.contours_m));
+    engine_add_overlay(engine, slope_legend_create());
     return true;
 }
 
@@ -107,6 +123,7 @@ void session_close(Session *session)
         session->backend->methods->destroy(session->backend);
     terrain_request_free(&session->options.terrain);
     free(session->options.tracks.paths.items);
+    map_options_free(&session->options.maps);
     *session = (Session){0};
 }
 
@@ -119,15 +136,22 @@ bool session_run(bool (*body)(Session *session, char *const *arguments, Error *e
     return ok;
 }
 
+static void aim(Session *session, Pose pose)
+{
+    daylight_place_sun(&session->setup.daylight, pose.place, session->setup.settings.sun_deg);
+    engine_aim(session->engine, pose, session->setup.lens, &session->setup.settings);
+}
+
 const Frame *session_step(Session *session, Pose pose, double now_s)
 {
-    engine_aim(session->engine, pose, session->setup.lens, &session->setup.settings);
+    aim(session, pose);
+    overlay_stack_set_time(engine_overlays(session->engine), now_s);
     return engine_step(session->engine, now_s);
 }
 
 const Frame *session_settle(Session *session, Pose pose)
 {
-    engine_aim(session->engine, pose, session->setup.lens, &session->setup.settings);
+    aim(session, pose);
     return engine_settle(session->engine);
 }
 

@@ -16,7 +16,7 @@ typedef struct {
 // Parses the command's own options, if it has any, and those that all drawing commands share.
 bool session_parse(Session *session, const Command *command, const Option *own, void *target,
                    char *const *arguments, Error *error);
-// Reads the tracks, which need no terrain, unless that is done.
+// Reads the tracks and maps, which need no terrain, unless that is done.
 bool session_read_additions(Session *session, Error *error);
 bool session_open_terrain(Session *session, Error *error);
 // Takes over the engine, even on failure.

@@ -58,7 +58,7 @@ static LabelSet *gather_landmarks(const Tracks *tracks, const Grid *grid)
         for (size_t i = 0; i < track->landmarks.count; i++)
             LIST_PUSH(labels,
                       (Label){locator_find(&locator, up_at(track->landmarks.items[i].place)),
-                              track->landmarks.items[i].name, 0, NAN, TEXT_INK, LABEL_POINT});
+                              track->landmarks.items[i].name, 0, NAN, TEXT_INK, POINT_PLAIN});
     }
     return label_set_create(labels, grid->body, LANDMARK_PRECEDENCE);
 }

@@ -181,6 +181,7 @@ bool view_setup_begin(const ViewOptions *options, ViewSetup *setup, Error *error
                                       .unlit = options->unlit,
                                       .shadows = options->shadows,
                                       .show_classes = options->show_classes,
+                                      .show_slope = options->maps.shade == 1,
                                       .by_importance = options->texture_policy == 1,
                                       .magnifier = options->magnifier,
                                       .wavelet_criterion = options->criterion == 1,
@@ -188,6 +189,7 @@ bool view_setup_begin(const ViewOptions *options, ViewSetup *setup, Error *error
                                       .show_levels = options->show_levels,
                                       .force_levels = options->levels[0] != NOT_CHOSEN,
                                       .levels = {0, 2, 3}},
+                         .daylight.dated = options->maps.date != NULL,
                          .style.wireframe = options->wireframe,
                          .renderer = options->renderer,
                          .streamer = {.threads = options->threads,
@@ -197,7 +199,11 @@ bool view_setup_begin(const ViewOptions *options, ViewSetup *setup, Error *error
     setup->renderer.plain_c = setup->streamer.plain_c;
     if (setup->settings.force_levels)
         memcpy(setup->settings.levels, options->levels, sizeof options->levels);
-    return check_camera(options, error) && place_options_check(&options->place, error) &&
+    if (options->maps.date && !isnan(options->sun_deg[0]))
+        return FAIL_USAGE(error, "give --date or --sun, not both");
+    return check_camera(options, error) &&
+           map_options_time(&options->maps, &setup->daylight.time_s, error) &&
+           place_options_check(&options->place, error) &&
            read_resolutions(options, &setup->settings.resolutions, error) &&
            focus_from_option(options->focus, &setup->settings.focus, error) &&
            levels_check(setup->settings.levels, error) &&
@@ -272,6 +278,7 @@ void view_setup_clear(ViewSetup *setup)
 {
     free(setup->flight.items);
     tracks_free(setup->tracks);
+    maps_free(&setup->maps);
     setup->flight = (Flight){0};
     setup->tracks = NULL;
 }

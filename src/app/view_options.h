@@ -1,6 +1,8 @@
 // The options of every command that draws, and what they come to for a given terrain.
 #pragma once
 
+#include "app/daylight.h"
+#include "app/maps.h"
 #include "app/place_options.h"
 #include "app/renderer_options.h"
 #include "app/tracks.h"
@@ -31,6 +33,7 @@ typedef struct {
     PlaceOptions place;
     TrackOptions tracks;
     ReplayUse replays;
+    MapOptions maps;
     double camera[5], camera_xy[5], time_s, fov_deg, sun_deg[2], memory_mb, tolerance, exaggeration,
         focus[5], duration_s;
     const char *flight, *background, *texture_table;
@@ -45,6 +48,8 @@ typedef struct {
     StreamerOptions streamer;
     RendererOptions renderer;
     Tracks *tracks; // NULL if there are none
+    Maps maps;
+    Daylight daylight;
     Flight flight;  // empty if none was given
     double start_s; // in the flight
     Pose pose;      // to start from

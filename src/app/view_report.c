@@ -1,6 +1,7 @@
 #include "app/view_report.h"
 
 #include "engine/window_report.h"
+#include "overlay/credit.h"
 
 static json_t *describe_window(const WindowReport *window)
 {
@@ -11,10 +12,11 @@ static json_t *describe_window(const WindowReport *window)
                      "eye", report_number(window->eye[0], 4), report_number(window->eye[1], 4));
 }
 
-static json_t *list_credits(const char *credit)
+static json_t *list_credits(const Engine *engine)
 {
     json_t *credits = json_array();
-    char *text = text_format("%s", credit);
+    char *text =
+        credits_join(engine_info(engine)->credit, overlay_stack_credit(engine_overlays(engine)));
     for (char *rest = text, *next; rest && *rest; rest = next) {
         if ((next = strstr(rest, CREDIT_SEPARATOR))) {
             *next = '\0';
@@ -48,14 +50,16 @@ json_t *view_report(const Session *session)
 {
     const Engine *engine = session->engine;
     const Pose *pose = &engine_camera(engine)->pose;
+    const double *sun_deg = session->setup.settings.sun_deg;
     json_t *windows = json_array();
     for (int32_t i = 0; i < engine_window_count(engine); i++) {
         const WindowReport window = engine_window(engine, i);
         json_array_append_new(windows, describe_window(&window));
     }
-    return json_pack("{s[ooooo] so so so}", "camera", report_number(pose->place.lat_deg, 9),
+    return json_pack("{s[ooooo] so so so s[oo]}", "camera", report_number(pose->place.lat_deg, 9),
                      report_number(pose->place.lon_deg, 9), report_number(pose->altitude_m, 3),
                      report_number(pose->heading_deg, 3), report_number(pose->pitch_deg, 3),
-                     "credits", list_credits(engine_info(engine)->credit), "windows", windows,
-                     "labels", list_labels(session));
+                     "credits", list_credits(engine), "windows", windows, "labels",
+                     list_labels(session), "sun", report_number(sun_deg[0], 3),
+                     report_number(sun_deg[1], 3));
 }

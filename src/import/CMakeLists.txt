@@ -1,2 +1,2 @@
-add_tier(demo locate PkgConfig::gdal PkgConfig::jpeg PkgConfig::proj)
+add_tier(demo locate features PkgConfig::geos PkgConfig::gdal PkgConfig::jpeg PkgConfig::proj)
 add_program(terrawave-pack)

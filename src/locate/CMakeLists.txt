@@ -1,1 +1,1 @@
-add_tier(source)
+add_tier(source features)

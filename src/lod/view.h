@@ -25,7 +25,8 @@ typedef struct {
     bool force_levels;
     bool wavelet_criterion; // the mesher goes by wavelet coefficients, and not by its triangles'
                             // error
-    bool unused[2];
+    bool show_slope;
+    bool unused[1];
 } ViewSettings;
 #pragma GCC diagnostic pop
 

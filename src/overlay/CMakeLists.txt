@@ -1,1 +1,1 @@
-add_tier(scene text replay)
+add_tier(scene text replay features)

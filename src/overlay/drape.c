@@ -4,17 +4,22 @@
 #define STEEPEST 2.0
 // Room for the width of a line or the half of a label, at the picture's edge.
 #define MARGIN_DEG 0.5
+// Where buildings stand, what lies just behind them must not show through.
 #define NEARER 0.97
+#define NEARER_BY_SOLIDS 0.99
 
-Drape drape_make(const Ground *ground, const Camera *camera, double near_m)
+Drape drape_for(const OverlayView *view, const DrawList *list)
 {
+    const Ground *ground = &view->frame->ground;
+    const Camera *camera = &list->camera;
     return (Drape){.ground = ground,
                    .camera = camera,
+                   .cursor = ground_cursor_make(ground),
                    .locator = locator_make(&ground->info->grid),
                    .view = camera_frustum(camera, MARGIN_DEG),
                    .pixel = 2 * camera->tan_x / camera->lens.width,
-                   .near_m = near_m,
-                   .nearer = NEARER};
+                   .near_m = list->near_m,
+                   .nearer = view->has_solids ? NEARER_BY_SOLIDS : NEARER};
 }
 
 Vec3 drape_position(const Drape *drape, Site site, double height_m)
@@ -22,11 +27,11 @@ Vec3 drape_position(const Drape *drape, Site site, double height_m)
     return body_position(drape->camera->body, site.up, height_m * drape->ground->exaggeration);
 }
 
-Peg drape_peg(const Drape *drape, Site site)
+Peg drape_peg(Drape *drape, Site site)
 {
     const TerrainInfo *info = drape->ground->info;
     const bool located = !isnan(site.point.x);
-    double height_m = located ? ground_height_m(drape->ground, site.point) : NAN;
+    double height_m = ground_cursor_height_m(&drape->cursor, site.point);
     const bool grounded = !isnan(height_m);
     if (!grounded && located)
         height_m = ground_height_m(drape->ground, grid_nearest(&info->grid, site.point));
@@ -106,8 +111,9 @@ bool drape_can_see(Drape *drape, Site site, double height_m, double spared_m)
         GridPoint point = {mix(site.point.x, end.x, way_m / far_m),
                            mix(site.point.y, end.y, way_m / far_m)};
         point.x = wraps ? grid_nearest(grid, point).x : point.x;
-        const double gap_m = (height_m - ground_height_m(drape->ground, point)) * exaggeration +
-                             way_m * (rise + curve * way_m);
+        const double gap_m =
+            (height_m - ground_cursor_height_m(&drape->cursor, point)) * exaggeration +
+            way_m * (rise + curve * way_m);
         if (gap_m < 0)
             return false;
         way_m += fmax(isnan(gap_m) ? far_m / 32 : gap_m / exaggeration,

@@ -2,12 +2,14 @@
 #pragma once
 
 #include "geo/site.h"
-#include "scene/ground.h"
+#include "overlay/overlay.h"
+#include "scene/ground_cursor.h"
 
 // For one frame, on one thread.
 typedef struct {
     const Ground *ground;
     const Camera *camera;
+    GroundCursor cursor;
     Locator locator;
     Frustum view;
     double pixel;  // the width of one at a distance of a metre
@@ -24,8 +26,8 @@ typedef struct {
     bool grounded;
 } Peg;
 
-Drape drape_make(const Ground *ground, const Camera *camera, double near_m);
-Peg drape_peg(const Drape *drape, Site site);
+Drape drape_for(const OverlayView *view, const DrawList *list);
+Peg drape_peg(Drape *drape, Site site);
 Vec3 drape_position(const Drape *drape, Site site, double height_m);
 // In the picture, with the depth to give to shapes. That is at most 0 if it is too near to draw.
 Vec3 drape_project(const Drape *drape, Vec3 position);

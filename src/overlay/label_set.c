@@ -112,7 +112,7 @@ static bool is_seen(Drape *drape, const Label *label, const Peg *peg)
 {
     const double range_m = vec3_distance(peg->position, drape->camera->eye);
     const double rounded_off_m = label->height_m - peg->height_m;
-    const bool is_peak = label->kind == LABEL_PEAK || rounded_off_m > 0;
+    const bool is_peak = label->kind == POINT_PEAK || rounded_off_m > 0;
     const double raised_m = RAISED_PIXELS * drape->pixel * range_m / drape->ground->exaggeration +
                             (rounded_off_m > 0 ? fmin(rounded_off_m, MOST_ROUNDED_OFF_M) : 0);
     return drape_can_see(drape, label->site, peg->height_m + raised_m,

@@ -4,15 +4,13 @@
 #include "overlay/sphere_tree.h"
 #include "render/shapes.h"
 
-typedef enum { LABEL_POINT, LABEL_PEAK, LABEL_PLACE, LABEL_TOWN } LabelKind;
-
 typedef struct {
     Site site;
-    const char *text;  // one line, or two; an empty one leaves only the point
+    const char *text;  // one line, or two
     double importance; // of two in one set, the higher wins
     float height_m;    // if it is known, or NaN
     Ink ink;           // of the point's mark
-    LabelKind kind;
+    PointKind kind;
 } Label;
 
 typedef LIST(Label) LabelList;

@@ -35,14 +35,14 @@ typedef struct {
 static Layout lay_out(const Page *page, const Sighting *sighting)
 {
     const Label *label = sighting->label;
-    const double size = page_length(page, label->kind == LABEL_TOWN ? 16 : 13.5, 10);
+    const double size = page_length(page, label->kind == POINT_TOWN ? 16 : 13.5, 10);
     Layout layout = {.stem = STEM * size / 13.5};
     layout.styles[0] = (TextStyle){size,
                                    TEXT_INK,
-                                   .bold = label->kind != LABEL_PLACE,
+                                   .bold = label->kind != POINT_PLACE,
                                    .moving = true,
                                    .align = 0.5,
-                                   .halo = 0.13 * size,
+                                   .halo = 0.115 * size,
                                    .halo_ink = HALO_INK};
     layout.styles[1] = layout.styles[0];
     if (strchr(label->text, '\n')) {
@@ -197,7 +197,7 @@ static void draw(Overlay *overlay, const OverlayView *view, DrawList *list)
     overlay->fading = false;
     if (labels->sets.count == 0 || !view->frame->ground.to)
         return;
-    Drape drape = drape_make(&view->frame->ground, &list->camera, list->near_m);
+    Drape drape = drape_for(view, list);
     const int64_t memory = llround(LABEL_MEMORY_S * TICKS_PER_S),
                   now = llround(view->time_s * TICKS_PER_S);
     remember(labels, (Moment){now, place(labels, page, &drape)}, now - memory);

@@ -10,17 +10,20 @@ typedef struct {
     const ViewSettings *settings;
     RenderBackend *backend; // for the overlay's own textures and meshes
     Page *page;
-    double time_s; // for the overlay's own fades
+    bool has_solids; // some overlay stands on the ground
+    double time_s;   // for the overlay's own fades
 } OverlayView;
 
 // Overlays are drawn in this order. Panels come before labels, which keep clear of them.
 typedef enum {
+    RANK_SOLIDS,
     RANK_AREAS,
     RANK_CONTOURS,
     RANK_LINES,
     RANK_TRACKS,
     RANK_CREDIT,
     RANK_PANELS,
+    RANK_LEGEND,
     RANK_LABELS
 } OverlayRank;
 

@@ -81,7 +81,9 @@ void overlay_stack_draw(OverlayStack *stack, const Frame *frame, const ViewSetti
     page->unit = page_unit(list->camera.lens);
     page->taken.count = 0;
     typesetter_begin(page->typesetter);
-    const OverlayView view = {frame, settings, backend, page, stack->time_s};
+    OverlayView view = {frame, settings, backend, page, false, stack->time_s};
+    for (size_t i = 0; i < stack->overlays.count; i++)
+        view.has_solids = view.has_solids || stack->overlays.items[i]->pick;
     for (size_t i = 0; i < stack->overlays.count; i++)
         stack->overlays.items[i]->draw(stack->overlays.items[i], &view, list);
     typesetter_finish(page->typesetter, backend, list);

@@ -83,6 +83,30 @@ SphereTree sphere_tree_build(SphereItems items, Body body, uint32_t most_in_leaf
     return tree;
 }
 
+SphereTree sphere_tree_of_features(const MapLayer *layer, FeatureKind kind, const Grid *grid,
+                                   uint32_t most_in_leaf)
+{
+    Locator locator = locator_make(grid);
+    SphereItems items = {0};
+    for (uint32_t i = 0; i < layer->set.features.count; i++) {
+        const Feature *feature = &layer->set.features.items[i];
+        if (feature->kind != kind || feature->fills.count == 0)
+            continue;
+        const Slice outside = layer->set.paths.items[feature->paths.first];
+        double radius_m;
+        const Site middle =
+            sites_bound(&locator, layer->sites + outside.first, outside.count, &radius_m);
+        const float above_m = kind == FEATURE_BUILDING ? feature->height_m : 0;
+        // An outline that runs round a third of the planet may hold what is further off than
+        // itself.
+        radius_m = radius_m > grid->body.radius_m ? 2 * grid->body.radius_m : radius_m;
+        if (locator_is_near(&locator, middle.up, radius_m))
+            LIST_PUSH(items, (SphereItem){middle, (float)radius_m, above_m,
+                                          max_f32((float)(1.4 * radius_m), above_m), i});
+    }
+    return sphere_tree_build(items, grid->body, most_in_leaf);
+}
+
 void sphere_tree_free(SphereTree *tree)
 {
     free(tree->items.items);
@@ -90,7 +114,7 @@ void sphere_tree_free(SphereTree *tree)
     *tree = (SphereTree){0};
 }
 
-double sphere_distance_m(const SphereItem *sphere, const Drape *drape)
+double sphere_distance_m(const SphereItem *sphere, Drape *drape)
 {
     const Peg peg = drape_peg(drape, sphere->site);
     return drape_distance_m(drape, &peg, sphere->radius_m, sphere->above_m);
@@ -98,7 +122,7 @@ double sphere_distance_m(const SphereItem *sphere, const Drape *drape)
 
 typedef struct {
     const SphereTree *tree;
-    const Drape *drape;
+    Drape *drape;
     double least_per_m;
     LeafVisitor *visit;
     void *context;
@@ -120,8 +144,8 @@ static void walk_node(const Walk *walk, const SphereNode *node, double distance_
     walk_node(walk, &children[1 - nearer], distances_m[1 - nearer]);
 }
 
-void sphere_tree_visit(const SphereTree *tree, const Drape *drape, double least_per_m,
-                       LeafVisitor *visit, void *context)
+void sphere_tree_visit(const SphereTree *tree, Drape *drape, double least_per_m, LeafVisitor *visit,
+                       void *context)
 {
     if (tree->nodes.count)
         walk_node(&(Walk){tree, drape, least_per_m, visit, context}, tree->nodes.items,

@@ -1,6 +1,7 @@
 // Nested spheres round many things on the ground, so that work follows what is in view.
 #pragma once
 
+#include "features/map_layer.h"
 #include "overlay/drape.h"
 
 typedef struct {
@@ -27,12 +28,15 @@ typedef struct {
 
 // Takes over the items.
 SphereTree sphere_tree_build(SphereItems items, Body body, uint32_t most_in_leaf);
+// Of those of one kind that are near the terrain. Ids are their numbers, and weights their sizes.
+SphereTree sphere_tree_of_features(const MapLayer *layer, FeatureKind kind, const Grid *grid,
+                                   uint32_t most_in_leaf);
 void sphere_tree_free(SphereTree *tree);
 
 // As drape_distance_m.
-double sphere_distance_m(const SphereItem *sphere, const Drape *drape);
+double sphere_distance_m(const SphereItem *sphere, Drape *drape);
 
 // For each leaf in view whose weight is more than `least_per_m` times its distance, nearer first.
 typedef void LeafVisitor(void *context, const SphereNode *leaf, double distance_m);
-void sphere_tree_visit(const SphereTree *tree, const Drape *drape, double least_per_m,
-                       LeafVisitor *visit, void *context);
+void sphere_tree_visit(const SphereTree *tree, Drape *drape, double least_per_m, LeafVisitor *visit,
+                       void *context);

@@ -136,8 +136,8 @@ static void draw_marker(Canvas *canvas, size_t player)
 static void draw(Overlay *overlay, const OverlayView *view, DrawList *list)
 {
     TrackLine *track = (TrackLine *)overlay;
-    Canvas canvas = {track->show, drape_make(&view->frame->ground, &list->camera, list->near_m),
-                     &list->shapes, page_length(view->page, WIDTH, 2)};
+    Canvas canvas = {track->show, drape_for(view, list), &list->shapes,
+                     page_length(view->page, WIDTH, 2)};
     // The first is drawn last, on top.
     const size_t count = view->frame->ground.to ? track->show->replay->players.count : 0;
     for (size_t player = count; player-- > 0;)

@@ -68,6 +68,15 @@ static void find_joint(Vec3 point, Vec3 along, Vec3 other, double outwards, doub
     *right = vertex(vec3_add(point, side), -reach, reach, ink);
 }
 
+void shapes_segment(Shapes *shapes, Vec3 from, Vec3 to, double width, Ink ink)
+{
+    const Vec3 along = direction_of(from, to);
+    ShapeVertex corners[4];
+    find_joint(from, along, along, -1, (width + 1) / 2, ink, &corners[0], &corners[2]);
+    find_joint(to, along, along, 1, (width + 1) / 2, ink, &corners[1], &corners[3]);
+    add_quad(shapes, corners);
+}
+
 void shapes_polyline(Shapes *shapes, const Vec3 *points, size_t count, double width, Ink ink)
 {
     const double reach = (width + 1) / 2;

@@ -26,7 +26,9 @@ void shapes_box(Shapes *shapes, double x, double y, double width, double height,
 void shapes_triangle(Shapes *shapes, const Vec3 corners[3], Ink ink);
 // With smooth sides.
 void shapes_line(Shapes *shapes, Vec3 from, Vec3 to, double width, Ink ink);
-// The same, with mitred joints, so that a faint line is no darker at them.
+// The same, but ending exactly at its points, so that faint pieces of a line do not overlap.
+void shapes_segment(Shapes *shapes, Vec3 from, Vec3 to, double width, Ink ink);
+// With mitred joints, so that a faint line is no darker at them.
 void shapes_polyline(Shapes *shapes, const Vec3 *points, size_t count, double width, Ink ink);
 // These three have smooth edges. The outline is convex, and runs either way round `centre`.
 void shapes_convex(Shapes *shapes, Vec3 centre, const Vec3 *outline, int32_t count, Ink ink);

@@ -2,7 +2,7 @@
 
 #include "base/bytes.h"
 #include "base/numbers.h"
-#include "track/utf8.h"
+#include "base/utf8.h"
 
 // Numbers from the FIT profile.
 enum { SPORT = 12, SESSION = 18, RECORD = 20, COURSE = 31, COURSE_POINT = 32 };

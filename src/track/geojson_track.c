@@ -108,6 +108,7 @@ static bool add_geometry(Reading *reading, json_t *geometry, json_t *properties)
         if (place_is_valid(point.place) && !isnan(point.time_s))
             LIST_PUSH(reading->stamped, point);
     }
+    reading->track->has_areas = reading->track->has_areas || strcasestr(type, "Polygon");
     if (!strcasestr(type, "LineString"))
         return true;
     track_set_name(reading->track, name);

@@ -26,6 +26,7 @@ typedef struct {
     LIST(Landmark) landmarks;
     char *name;     // or NULL
     bool airborne;  // the file says that it is a flight
+    bool has_areas; // the file also has polygons
     bool cut_short; // the file ends in the middle
 } Track;
 

@@ -4,12 +4,12 @@
 
 #include "base/numbers.h"
 #include "base/text_file.h"
+#include "base/utf8.h"
 #include "track/archive.h"
 #include "track/csv_track.h"
 #include "track/fit.h"
 #include "track/geojson_track.h"
 #include "track/igc.h"
-#include "track/utf8.h"
 #include "track/xml_track.h"
 
 // A million points with heart rate and power take 400 MB as TCX.
@@ -51,11 +51,8 @@ TrackKind track_file_kind(const char *path)
 
 static char *decode(const uint8_t *data, size_t size)
 {
-    char *text = text_decode(data, size), encoding[32] = "";
-    const char *declared = memmem(text, strnlen(text, 200), "encoding=", 9);
-    if (declared && declared[9])
-        snprintf(encoding, sizeof encoding, "%.*s", (int)strcspn(declared + 10, "\"'/"),
-                 declared + 10);
+    char *text = text_decode(data, size), encoding[UTF8_NAME_SIZE];
+    utf8_declared_encoding(text, encoding);
     return utf8_mend(text, encoding);
 }
 
@@ -137,4 +134,26 @@ bool track_read(const char *path, Track *track, const Listener *listener, Error 
                       track->points.count);
     name_after_file(track, path);
     return ok;
+}
+
+bool track_file_is_journey(const char *path)
+{
+    const TrackKind kind = track_file_kind(path);
+    Track track = {0};
+    Error error;
+    if (kind == TRACK_NONE || kind == TRACK_LOG)
+        return kind == TRACK_LOG;
+    const bool read = track_read(path, &track, &(Listener){0}, &error);
+    size_t pieces = 0, timed = 0;
+    for (size_t i = 0; i < track.points.count; i++) {
+        pieces += track.points.items[i].starts ? 1 : 0;
+        timed += isnan(track.points.items[i].time_s) ? 0 : 1;
+    }
+    // A table with a name in most rows is a list of places.
+    const bool journey =
+        read && (2 * timed > track.points.count ||
+                 (pieces == 1 && !track.has_areas &&
+                  (kind != TRACK_TABLE || 2 * track.landmarks.count < track.points.count)));
+    track_free(&track);
+    return journey;
 }

@@ -19,6 +19,10 @@ TrackKind track_file_kind(const char *path);
 // Whether a table's rows lie on a lattice, as those of a DEM do, or else make no track.
 bool track_file_is_grid(const char *path);
 
+// Whether it is better played as one journey than shown as a map: it is a log, has times, or is one
+// line. This reads all of it.
+bool track_file_is_journey(const char *path);
+
 // These give two points or more, as the file has them. The caller frees the track, even on failure.
 bool track_parse(const uint8_t *data, size_t size, Track *track, Error *error);
 // A track with no name of its own gets the file's.

@@ -20,6 +20,7 @@ typedef enum {
     PLACEMARK, // KML's: a name with any geometry
     KML_POINT,
     KML_LINE,
+    KML_AREA,
     TRACK, // KML's has lists of times and places; TCX's is part of a lap
     LATITUDE,
     LONGITUDE,
@@ -55,6 +56,7 @@ static const struct {
              {"Placemark", PLACEMARK},
              {"Point", KML_POINT},
              {"LineString", KML_LINE},
+             {"Polygon", KML_AREA},
              {"Track", TRACK},
              {"LatitudeDegrees", LATITUDE},
              {"LongitudeDegrees", LONGITUDE},
@@ -165,6 +167,7 @@ static void start_element(void *context, const char *name, const char **attribut
     if (role == LOGGED || role == PLANNED || role == WAYPOINT || role == PLACEMARK)
         begin_point(reading, attributes);
     reading->starting = reading->starting || role == PATH || role == KML_LINE;
+    reading->track->has_areas = reading->track->has_areas || role == KML_AREA;
     if (role == TRACK) {
         reading->whens_s.count = 0;
         reading->first_coord = reading->logged.count;

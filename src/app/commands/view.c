@@ -180,7 +180,6 @@ static void save_screenshot(Viewer *viewer)
 static void draw(Viewer *viewer, double start_s)
 {
     Session *session = viewer->session;
-    overlay_stack_set_time(engine_overlays(session->engine), start_s);
     playback_show(viewer);
     if (viewer->wants_screenshot) {
         save_screenshot(viewer);

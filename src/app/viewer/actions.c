@@ -23,6 +23,7 @@ static void exaggerate(Viewer *viewer, double by)
 static void move_sun(Viewer *viewer, double azimuth_deg, double elevation_deg)
 {
     double *sun_deg = viewer->session->setup.settings.sun_deg;
+    viewer->session->setup.daylight.dated = false;
     sun_deg[0] = fmod(sun_deg[0] + azimuth_deg + 360, 360);
     sun_deg[1] = clamp(sun_deg[1] + elevation_deg, 0, 90);
     viewer_say(viewer, "--sun %.0f,%.0f", sun_deg[0], sun_deg[1]);

@@ -11,8 +11,11 @@ struct Additions {
     Paths paths;
     const Source *source;
     TrackOptions options;
+    size_t maps_before;
+    ImportWatch watch;
     // The thread's, until it is done:
     Tracks *tracks;
+    Maps maps;
     bool ok;
     Error error;
     atomic_bool done;
@@ -21,13 +24,24 @@ struct Additions {
 static void *read_all(void *context)
 {
     Additions *additions = context;
+    Error *error = &additions->error;
     Words tracks = {0};
-    for (size_t i = 0; i < additions->paths.count; i++)
-        LIST_PUSH(tracks, additions->paths.items[i]);
+    OverlayRequests maps = {0};
+    for (size_t i = 0; i < additions->paths.count; i++) {
+        const char *path = additions->paths.items[i];
+        if (track_file_is_journey(path))
+            LIST_PUSH(tracks, path);
+        else
+            LIST_PUSH(maps, (OverlayRequest){.path = path, .any_height = true});
+    }
     additions->ok =
-        (additions->tracks = tracks_read(&tracks, &additions->error)) &&
-        tracks_lay(additions->tracks, additions->source, &additions->options, &additions->error);
+        (!tracks.count ||
+         ((additions->tracks = tracks_read(&tracks, error)) &&
+          tracks_lay(additions->tracks, additions->source, &additions->options, error))) &&
+        maps_read(&maps, &additions->watch, &additions->maps, error) &&
+        maps_lay(&additions->maps, &additions->source->info->grid, additions->maps_before, error);
     free(tracks.items);
+    free(maps.items);
     additions->done = true;
     glfwPostEmptyEvent();
     return NULL;
@@ -35,18 +49,38 @@ static void *read_all(void *context)
 
 bool additions_start(Viewer *viewer, const char *const *paths, int32_t count)
 {
-    for (int32_t i = 0; i < count; i++)
-        if (!terrain_is_track(paths[i]))
-            return false;
+    Paths chosen = {0};
+    for (int32_t i = 0; i < count; i++) {
+        if (terrain_is_track(paths[i]) || overlay_file_is_likely(paths[i])) {
+            LIST_PUSH(chosen, text_format("%s", paths[i]));
+        } else if (!overlay_file_is_sidecar(paths[i])) {
+            paths_free(&chosen);
+            break;
+        }
+    }
+    if (chosen.count == 0)
+        return false;
     additions_cancel(viewer);
     Additions *additions = viewer->additions = NEW_ZEROED(Additions, 1);
+    additions->paths = chosen;
     additions->source = engine_source(viewer->session->engine);
     additions->options = viewer->session->options.tracks;
-    for (int32_t i = 0; i < count; i++)
-        LIST_PUSH(additions->paths, text_format("%s", paths[i]));
+    additions->maps_before = viewer->session->setup.maps.count;
     if (!(additions->threaded = pthread_create(&additions->thread, NULL, read_all, additions) == 0))
         read_all(additions);
     return true;
+}
+
+static void show_maps(Viewer *viewer, Maps *maps)
+{
+    Session *session = viewer->session;
+    maps_attach(maps, session->engine, session->labels);
+    for (size_t i = 0; i < maps->count; i++) {
+        const char *slash = strrchr(maps->items[i]->path, '/');
+        LIST_PUSH(session->setup.maps, maps->items[i]);
+        viewer_say(viewer, "added %s", slash ? slash + 1 : maps->items[i]->path);
+    }
+    maps->count = 0;
 }
 
 static void show_tracks(Viewer *viewer, Tracks *tracks)
@@ -74,7 +108,9 @@ void additions_collect(Viewer *viewer)
     if (!additions->ok) {
         viewer_complain(viewer, &additions->error);
     } else {
-        show_tracks(viewer, additions->tracks);
+        show_maps(viewer, &additions->maps);
+        if (additions->tracks)
+            show_tracks(viewer, additions->tracks);
         additions->tracks = NULL;
     }
     additions_cancel(viewer);
@@ -85,9 +121,11 @@ void additions_cancel(Viewer *viewer)
     Additions *additions = viewer->additions;
     if (!additions)
         return;
+    additions->watch.cancelled = true;
     if (additions->threaded)
         pthread_join(additions->thread, NULL);
     tracks_free(additions->tracks);
+    maps_free(&additions->maps);
     paths_free(&additions->paths);
     free(additions);
     viewer->additions = NULL;

@@ -1,4 +1,4 @@
-// Tracks and overlays that need GDAL, converted into files that the viewer reads by itself.
+// Maps, which need GDAL, converted into a file that the viewer reads by itself.
 #pragma once
 
 #include "base/files.h"

@@ -1,8 +1,9 @@
-#include "track/utf8.h"
+#include "base/utf8.h"
 
 #include <errno.h>
 #include <iconv.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -54,4 +55,11 @@ char *utf8_mend(char *text, const char *encoding)
         iconv_close(converter);
     free(text);
     return mended;
+}
+
+void utf8_declared_encoding(const char *text, char name[UTF8_NAME_SIZE])
+{
+    const char *key = memmem(text, strnlen(text, 200), "encoding=", 9),
+               *value = key && key[9] ? key + 10 : "";
+    snprintf(name, UTF8_NAME_SIZE, "%.*s", (int)strcspn(value, "\"'/"), value);
 }
