@@ -11,12 +11,24 @@ uniform float fade;
 #endif
 in PLACES places;
 
-// A multisampled pixel's centre may lie outside its triangle, and for one seen edge on, far away on
-// the ground. So colour is taken from within, but the footprint from the centres, which are evenly
-// spaced.
 #ifdef MULTISAMPLED
-#define FETCH(image, uv) textureGrad(image, places_within.uv, dFdx(places.uv), dFdy(places.uv))
 centroid in PLACES places_within;
+#define FETCH(image, uv) fetch(image, places.uv, places_within.uv)
+
+// A pixel's centre may lie outside its triangle, and if that is seen edge on, far away on the
+// ground. The centroid never does, but is unevenly spaced, which spoils filtering. So it is used
+// only where the two are further apart than a patch's margin is wide.
+vec4 fetch(sampler2D image, vec2 centre, vec2 within)
+{
+    ivec2 size = textureSize(image, 0);
+    float apart = length((centre - within) * vec2(size));
+    vec4 filtered = texture(image, centre);
+    if (apart < 10.0)
+        return filtered;
+    ivec2 texel = clamp(ivec2(within * vec2(size)), ivec2(0), size - 1);
+    return mix(filtered, texelFetch(image, texel, 0), smoothstep(10.0, 20.0, apart));
+}
+
 centroid
 #else
 #define FETCH(image, uv) texture(image, places.uv)

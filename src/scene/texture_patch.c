@@ -5,6 +5,14 @@
 
 enum { LATTICE = 1 << (PATCH_MIPS - 1) };
 
+// How far past a patch's ground its texels are read: half a texel of the last mip, or half the
+// length of a slanted pixel's footprint. That is `anisotropy` times its width, which the planner
+// keeps within a texel and a half.
+static double margin_texels(const View *view)
+{
+    return fmax((LATTICE - 1) / 2.0, 0.75 * view->anisotropy - 0.5);
+}
+
 Shade texture_patch_shade(const TexturePatch *patch, const TerrainInfo *info)
 {
     Shade shade = {
@@ -27,6 +35,7 @@ static uint64_t hash_contents(const TexturePatch *patch, const SceneInputs *inpu
     const ViewSettings *settings = &inputs->view.settings;
 
     uint64_t hash = hash_add(settings_hash_for_patches(settings), (uint64_t)patch->leaf.level);
+    hash = hash_add_bytes(hash, &patch->texels, sizeof patch->texels);
     hash = hash_add_bytes(hash, patch->classes, sizeof patch->classes);
     if (settings->show_levels && settings->force_levels)
         hash = hash_add_bytes(hash, &inputs->windows.nested->centre, sizeof(Area));
@@ -77,7 +86,7 @@ TexturePatch *texture_patch_create(const SceneInputs *inputs, Leaf leaf)
                               ? info->grid.width
                               : rect_last_x(ground);
     const double ends[2][2] = {{ground.x, right}, {ground.y, rect_last_y(ground)}},
-                 half = (LATTICE - 1) / 2.0;
+                 half = margin_texels(&inputs->view);
     int32_t first[2], last[2];
     for (int32_t axis = 0; axis < 2; axis++) {
         first[axis] =

@@ -29,7 +29,16 @@ def centroid(weights):
     return np.array(ndimage.center_of_mass(weights))
 
 
-class Geometry(Case):
+class Drawn(Case):
+    """Runs with one renderer. slow_pictures.py runs the others."""
+    RENDERER = ("--renderer", "cpu")
+
+    @classmethod
+    def start(cls, *arguments, **options):
+        return super().start(*arguments, *(cls.RENDERER if arguments[0] in ("screenshot", "record", "bench") else ()), **options)
+
+
+class Geometry(Drawn):
     def depth(self, *arguments, **options):
         self.shot(*arguments, "--depth", "depth.pfm", **options)
         return read_pfm("depth.pfm")
@@ -106,7 +115,7 @@ class Geometry(Case):
         self.assertLess(bounds.max(), 1)
 
 
-class Seams(Case):
+class Seams(Drawn):
     VIEW = ("--camera-xy", "507000,5002000,2500,10,-35")
 
     def test_a_tilted_plane_is_evenly_shaded_across_every_border(self):
@@ -173,7 +182,7 @@ class Seams(Case):
         self.assertLess(jumps["2"], jumps["none"] / 2.5)
 
 
-class Stills(Case):
+class Stills(Drawn):
     @classmethod
     def setUpClass(cls):
         super().setUpClass()
@@ -249,6 +258,10 @@ class Stills(Case):
         self.assertEqual(len(frames), 13)
         for frame in frames:
             self.assertGreater(self.track_pixels(picture(frame))[120:280, 120:360].sum(), 10, frame)
+
+
+class GeometryInOpenGL(Geometry):
+    RENDERER = ("--renderer", "gl")
 
 
 if __name__ == "__main__":

@@ -2,6 +2,9 @@
 
 // Depths that differ by less than this share are one surface.
 #define DEPTH_SLACK 0.002f
+// An edge at less than this share of the depth of the pixel that it covers is another surface's.
+// Its own curves away from the eye, and can lose a few hundredths within a pixel.
+#define HIDDEN 0.8f
 
 // A reach runs from 1 at the covered pixel's centre to this at the other's.
 enum { FULL_REACH = 127, HALF_REACH = 64 };
@@ -12,7 +15,9 @@ typedef struct {
     bool steep, reversed;
     int32_t first, last, breadth; // the steps, and the tile's size the other way
     float start, per_length;      // where it begins along that axis; one over its length there
-    float side, slope;            // where it begins on the other, and the change at each step
+    // On the other axis it is at (side + rise * step) / length. These are whole numbers, so it
+    // passes each centre on just the side that the rasteriser found.
+    double side, rise, length;
 } Walk;
 
 static inline Edge edge_of(const Chunk *chunk, const Primitive *primitive)
@@ -32,7 +37,6 @@ static inline Walk walk_along(const Pass *pass, const Tile *tile, Edge edge)
                   y = from->y - pixels.y * one, start = steep ? y : x,
                   length = max_i32(steep ? to->y - from->y : to->x - from->x, 1),
                   rise = steep ? to->x - from->x : to->y - from->y;
-    const float per_subpixel = 1 / (float)length, scale = 1 / (float)one;
     return (Walk){
         .from = from,
         .to = to,
@@ -41,10 +45,11 @@ static inline Walk walk_along(const Pass *pass, const Tile *tile, Edge edge)
         .first = max_i32(pixel_from(pass, start), 0),
         .last = min_i32(pixel_from(pass, start + length), steep ? pixels.height : pixels.width) - 1,
         .breadth = steep ? pixels.width : pixels.height,
-        .start = (float)start * scale,
-        .per_length = per_subpixel * (float)one,
-        .side = (float)(steep ? x : y) * scale,
-        .slope = (float)rise * per_subpixel};
+        .start = (float)start / (float)one,
+        .per_length = (float)one / (float)length,
+        .side = (double)(steep ? x : y) * length - (double)rise * start,
+        .rise = (double)rise * one,
+        .length = (double)length * one};
 }
 
 static inline int32_t walk_index(const Walk *walk, int32_t step, int32_t side)
@@ -52,10 +57,15 @@ static inline int32_t walk_index(const Walk *walk, int32_t step, int32_t side)
     return walk->steep ? tile_index(side, step) : tile_index(step, side);
 }
 
-static inline float walk_depth(const Walk *walk, float gone)
+static inline double walk_side(const Walk *walk, int32_t step)
+{
+    return (walk->side + walk->rise * step) / walk->length;
+}
+
+static inline float walk_depth(const Walk *walk, int32_t step)
 {
     return mix_f32(walk->from->values[VALUE_DEPTH], walk->to->values[VALUE_DEPTH],
-                   gone * walk->per_length);
+                   ((float)step - walk->start) * walk->per_length);
 }
 
 // Its values change only along the line.
@@ -79,9 +89,9 @@ void edges_draw_wires(const Pass *pass, const Chunk *chunk, Tile *tile)
             walk_along(pass, tile, edge_of(chunk, &edges->items[tile->chosen.items[i]]));
         bool seen = false;
         for (int32_t step = walk.first; step <= walk.last; step++) {
-            const float gone = (float)step - walk.start, depth = walk_depth(&walk, gone),
-                        side = walk.side + walk.slope * gone + 0.5f;
-            if (side < 0 || side >= (float)walk.breadth)
+            const float depth = walk_depth(&walk, step);
+            const double side = walk_side(&walk, step) + 0.5;
+            if (side < 0 || side >= walk.breadth)
                 continue;
             const int32_t index = walk_index(&walk, step, (int32_t)side);
             if (depth > tile->depths[index]) {
@@ -163,21 +173,23 @@ static void note_crossings(Tile *tile, const Walk *walk, bool creased)
     const float margin = creased ? 1 - DEPTH_SLACK : 1 + DEPTH_SLACK;
     const bool covers_second = walk->steep == walk->reversed;
     for (int32_t step = walk->first; step <= walk->last; step++) {
-        const float gone = (float)step - walk->start, side = walk->side + walk->slope * gone;
-        if (!(side > 0 && side <= (float)(walk->breadth - 1)))
+        const double side = walk_side(walk, step);
+        if (side <= 0 || side > walk->breadth - 1)
             continue;
         // A centre that is on the edge goes with what follows it, as in the fill rule.
-        const int32_t whole = (int32_t)side, before = whole - ((float)whole == side),
-                      first = walk_index(walk, step, before),
-                      second = walk_index(walk, step, before + 1);
-        const float depth = walk_depth(walk, gone), past = side - (float)before;
-        if (depth < min_f32(tile->depths[first], tile->depths[second]) * (1 - DEPTH_SLACK) ||
-            tile->depths[covers_second ? second : first] == 0 ||
-            depth < margin * depth_beside(tile, walk, covers_second ? first : second,
-                                          covers_second ? past : past - 1))
+        const int32_t before = (int32_t)side - ((int32_t)side == side),
+                      inner = walk_index(walk, step, before + covers_second),
+                      outer = walk_index(walk, step, before + !covers_second);
+        const float depth = walk_depth(walk, step),
+                    from_inner = (float)(side - before) - (float)covers_second,
+                    from_outer = from_inner + (covers_second ? 1.0f : -1.0f);
+        if (depth < min_f32(tile->depths[inner], tile->depths[outer]) * (1 - DEPTH_SLACK) ||
+            tile->depths[inner] == 0 ||
+            depth < margin * depth_beside(tile, walk, outer, from_outer) ||
+            depth <
+                HIDDEN * min_f32(tile->depths[inner], depth_beside(tile, walk, inner, from_inner)))
             continue;
-        const int32_t reach = 1 + (int32_t)((covers_second ? 1 - past : past) * (FULL_REACH - 1) +
-                                            0.5f),
+        const int32_t reach = (int32_t)(fabsf(from_inner) * (FULL_REACH - 1) + 1.5f),
                       place = walk->steep ? step * TILE_SIDE + before
                                           : TILE_PIXELS + before * TILE_SIDE + step;
         if (tile->reaches[place] == 0)
