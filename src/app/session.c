@@ -39,6 +39,8 @@ bool session_parse(Session *session, const Command *command, const Option *own, 
                                   stitching_options_group(&options->stitching),
                                   renderer_options_group(&options->renderer),
                                   terrain_request_group(&options->terrain, &console),
+                                  session->divisible ? part_options_group(&session->parts)
+                                                     : (OptionGroup){0},
                                   {0}};
     return parse_operands(options, command, groups + (own ? 0 : 1), arguments, error) &&
            overlay_requests_from(&options->maps.words, &options->maps.overlays, error) &&
@@ -123,6 +125,7 @@ void session_close(Session *session)
         session->backend->methods->destroy(session->backend);
     terrain_request_free(&session->options.terrain);
     free(session->options.tracks.paths.items);
+    free(session->parts.sbatch.items);
     map_options_free(&session->options.maps);
     *session = (Session){0};
 }

@@ -3,10 +3,13 @@
 
 #include "app/command.h"
 #include "app/view_options.h"
+#include "base/parts.h"
 
 // Starts as zeros. It may not move.
 typedef struct {
     ViewOptions options;
+    bool divisible; // the command also takes these:
+    PartOptions parts;
     ViewSetup setup;
     Engine *engine;
     RenderBackend *backend;

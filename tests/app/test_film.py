@@ -86,6 +86,27 @@ class Films(Case):
             self.assertEqual(process.returncode, -number)
         self.assertEqual({file.name: file.read_text() for file in Path("kept").iterdir()}, {"film.mp4": "older"})
 
+    def test_parts_give_the_frames_of_one_run(self):
+        options = ("--duration", 4, "--size", "160x90", "--fps", 5)  # its label comes and goes
+        whole = self.frames("--duration", 4, size=(160, 90), fps=5)
+        for part in (3, 1, 7, 2, 6, 4, 5):
+            self.call(*FILM, *options, "-o", "frames", "--part", f"{part}/7", "--threads", part % 2 + 1)
+        self.same([picture(path) for path in sorted(Path("frames").iterdir())], whole)
+        for name in ("it's joined.mp4", "joined.webm", "joined.gif"):
+            command = (*FILM, *options, "-o", name)
+            self.call(*command, "--part", "2/2")
+            if name.endswith("mp4"):
+                self.assertIn("already done", self.call(*command, "--part=2/2").stderr)
+                self.refuses((*command, "--join"), "1")
+                self.call(*command, "--part", "1/2", "--no-stats")
+                self.refuses((*command, "--join"), "other")
+            self.call(*command, "--part", "1/2")
+            self.call(*command, "--join")
+            joined = decode(name)
+            self.assertEqual([np.argmin([np.abs(frame - other).mean() for other in whole[2:-2]]) for frame in joined[2:-2]], list(range(16)))
+            self.same(frame_times(name), np.arange(20) / 5, 0.002)
+            self.assertFalse(Path(name + ".parts").exists())
+
     def test_a_rest_does_not_change_the_film(self):
         points = places(EAST, NORTH)
         write_gpx("plain.gpx", points)

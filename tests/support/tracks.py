@@ -44,3 +44,8 @@ def decode(path):
     command = ["ffmpeg", "-v", "error", "-i", f"file:{path}", "-fps_mode", "passthrough", "-f", "rawvideo", "-pix_fmt", "rgb24", "-"]
     data = subprocess.run(command, check=True, capture_output=True).stdout
     return np.frombuffer(data, np.uint8).reshape(-1, stream["height"], stream["width"], 3).astype(int)
+
+
+def frame_times(path):
+    command = ["ffprobe", "-v", "error", "-show_entries", "frame=pts_time", "-of", "json", f"file:{path}"]
+    return [float(frame["pts_time"]) for frame in json.loads(subprocess.run(command, check=True, capture_output=True).stdout)["frames"]]

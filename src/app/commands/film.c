@@ -45,9 +45,9 @@ static void shrink_for_gif(Session *session, FootageOptions *footage, char *cons
 
 static bool film(Session *session, char *const *arguments, Error *error)
 {
-    Request request = {.footage = DEFAULT_FOOTAGE, .terrain = "world"};
+    Request request = {.terrain = "world"};
     session->options.replays = REPLAY_FILM;
-    if (!session_parse(session, &film_command, film_options, &request, arguments, error))
+    if (!footage_parse(session, &film_command, film_options, &request.footage, arguments, error))
         return false;
     if (!request.footage.output)
         return FAIL_USAGE(error,
@@ -76,8 +76,9 @@ static bool film(Session *session, char *const *arguments, Error *error)
                           true);
     const int64_t frames =
         llround((tracks->timeline.duration_s - setup->start_s) * request.footage.fps);
-    return (!request.flight_path || flight_write(request.flight_path, flight, error)) &&
-           footage_shoot(session, &request.footage, frames > 1 ? frames : 1, true, error);
+    return (!request.flight_path || request.footage.share.number > 1 ||
+            flight_write(request.flight_path, flight, error)) &&
+           footage_make(session, &request.footage, frames > 1 ? frames : 1, true, error);
 }
 
 static bool run_film(char *const *arguments, Error *error)

@@ -5,8 +5,8 @@ static const Option record_options[] = {FOOTAGE_OPTIONS, {0}};
 
 static bool record(Session *session, char *const *arguments, Error *error)
 {
-    FootageOptions options = DEFAULT_FOOTAGE;
-    if (!session_parse(session, &record_command, record_options, &options, arguments, error))
+    FootageOptions options;
+    if (!footage_parse(session, &record_command, record_options, &options, arguments, error))
         return false;
     if (!options.output || !(session->options.flight || session->options.follow))
         return FAIL_USAGE(error,
@@ -16,8 +16,8 @@ static bool record(Session *session, char *const *arguments, Error *error)
         return false;
     const Flight *flight = &session->setup.flight;
     const double duration_s = flight->items[flight->count - 1].time_s - session->setup.start_s;
-    return footage_shoot(session, &options, (int64_t)(duration_s * options.fps + 1e-6) + 1, false,
-                         error);
+    return footage_make(session, &options, (int64_t)(duration_s * options.fps + 1e-6) + 1, false,
+                        error);
 }
 
 static bool run_record(char *const *arguments, Error *error)

@@ -5,26 +5,25 @@
 #include <stdatomic.h>
 #include <unistd.h>
 
-#include "app/footage/frame_writer.h"
+#include "app/footage/fingerprint.h"
 #include "app/footage/progress.h"
+#include "app/footage/shoot.h"
+#include "base/slurm.h"
 
 // A GIF counts time in hundredths of a second, and players slow down frames of only one.
 #define MOST_GIF_FPS 50.0
-enum { MOST_DIVES_TOLD = 5 };
-
-// A stretch of the film in which the camera is under the ground.
-typedef struct {
-    int64_t first, last;
-    double deepest_m, ground_m, deepest_s;
-} Dive;
+#define NOTE_INTERVAL_S 1.0
 
 typedef struct {
     Session *session;
     const FootageOptions *options;
+    VideoFormat format;
+    int64_t frames;
     bool replay;
-    LIST(Dive) dives;
-    Error missing; // why the first frame that lacked some ground did
-} Shoot;
+    Parts parts; // with no folder unless they are kept track of
+    FilmProgress progress;
+    double noted_s;
+} Footage;
 
 static atomic_int stop_signal;
 
@@ -57,12 +56,25 @@ static bool names_other_video(const char *path)
     return false;
 }
 
+bool footage_parse(Session *session, const Command *command, const Option *own,
+                   FootageOptions *options, char *const *arguments, Error *error)
+{
+    *options =
+        (FootageOptions){.supersample = 1, .fps = 30, .command = command, .arguments = arguments};
+    session->divisible = true;
+    return session_parse(session, command, own, options, arguments, error) &&
+           part_options_read(&session->parts, &options->share, error);
+}
+
 bool footage_check(const FootageOptions *options, Error *error)
 {
     const char *path = options->output, *slash = strrchr(path, '/');
     const VideoType type = video_type_of(path);
     if (strcmp(path, "-") == 0 && isatty(STDOUT_FILENO))
         return FAIL_USAGE(error, "-o - writes raw video; pipe it to ffmpeg");
+    if (strcmp(path, "-") == 0 &&
+        (options->share.mode == WORK_JOIN || options->share.mode == WORK_SLURM))
+        return FAIL_USAGE(error, "--join and --slurm need -o with a video or a folder");
     if (names_other_video(path))
         return FAIL_USAGE(error, "-o takes .mp4, .webm, .gif, a folder or -, not %s", path);
     if (type == VIDEO_GIF && options->fps > MOST_GIF_FPS)
@@ -76,117 +88,129 @@ bool footage_check(const FootageOptions *options, Error *error)
                  : video_check(type, error);
 }
 
-static double time_of(const Shoot *shoot, int64_t number)
+static bool report(void *context, double share_done)
 {
-    return shoot->session->setup.start_s + (double)number / shoot->options->fps;
-}
-
-static void settle(const Shoot *shoot, int64_t number)
-{
-    Session *session = shoot->session;
-    const ViewSetup *setup = &session->setup;
-    const double time_s = time_of(shoot, number);
-    if (shoot->replay)
-        tracks_show_time(setup->tracks, time_s);
-    overlay_stack_set_time(engine_overlays(session->engine), (double)number / shoot->options->fps);
-    session_settle(session,
-                   setup->flight.count ? flight_pose(&setup->flight, time_s) : setup->pose);
-}
-
-static void note_faults(Shoot *shoot, int64_t number)
-{
-    const Engine *engine = shoot->session->engine;
-    const Camera *camera = engine_camera(engine);
-    const double ground_m =
-                     ground_height_m(&engine_frame(engine)->ground,
-                                     grid_locate(&engine_info(engine)->grid, camera->axes.up)),
-                 depth_m = ground_m - camera->pose.altitude_m;
-    if (shoot->missing.status == STATUS_DONE)
-        engine_check_complete(engine, &shoot->missing);
-    if (!(depth_m > 0))
-        return;
-    if (!shoot->dives.count || shoot->dives.items[shoot->dives.count - 1].last + 1 != number)
-        LIST_PUSH(shoot->dives, (Dive){.first = number});
-    Dive *dive = &shoot->dives.items[shoot->dives.count - 1];
-    dive->last = number;
-    if (depth_m > dive->deepest_m)
-        *dive = (Dive){dive->first, number, depth_m, ground_m, time_of(shoot, number)};
-}
-
-static void tell_dives(const Shoot *shoot)
-{
-    for (size_t i = 0; i < min_size(shoot->dives.count, MOST_DIVES_TOLD); i++) {
-        const Dive *dive = &shoot->dives.items[i];
-        notice(
-            "the camera is under the ground from %.5g to %.5g s; at %.5g s it is %.0f m under, and "
-            "the ground is at %.0f m there",
-            time_of(shoot, dive->first), time_of(shoot, dive->last), dive->deepest_s,
-            dive->deepest_m, dive->ground_m);
+    Footage *footage = context;
+    const Share share = footage->options->share;
+    film_progress_show(&footage->progress, llround(share_done * (double)footage->progress.frames));
+    if (footage->parts.folder && share.mode == WORK_PART &&
+        clock_now_s() > footage->noted_s + NOTE_INTERVAL_S) {
+        parts_note_progress(&footage->parts, share, share_done);
+        footage->noted_s = clock_now_s();
     }
-    if (shoot->dives.count > MOST_DIVES_TOLD)
-        notice("it goes under the ground %zu more times", shoot->dives.count - MOST_DIVES_TOLD);
+    return !stop_signal;
 }
 
-// Labels fade by what has gone before, so a part first goes through the frames that they remember.
-static void lead_in(const Shoot *shoot, int64_t first)
+static bool write_share(Footage *footage, const char *path, Error *error)
 {
-    const int64_t frames = labels_are_empty(shoot->session->labels)
-                               ? 0
-                               : (int64_t)ceil(LABEL_MEMORY_S * shoot->options->fps) + 1;
-    for (int64_t number = first > frames ? first - frames : 0; number < first; number++) {
-        settle(shoot, number);
-        engine_compose(shoot->session->engine, &shoot->session->setup.style);
-    }
-}
-
-// A back end draws on while the next frame settles, until its picture is read.
-static bool write_frames(Shoot *shoot, FrameWriter *writer, int64_t first, int64_t end,
-                         Error *error)
-{
-    FilmProgress progress = film_progress_start(end - first);
-    const Error *fault = &shoot->session->backend->fault;
-    bool ok = true;
-    lead_in(shoot, first);
-    for (int64_t number = first; ok && number <= end && !stop_signal; number++) {
-        if (number < end) {
-            settle(shoot, number);
-            note_faults(shoot, number);
-        }
-        uint8_t *rgb = number > first ? frame_writer_take(writer, error) : NULL;
-        if (rgb) {
-            still_read(shoot->session, rgb);
-            frame_writer_give(writer, number - 1);
-            film_progress_show(&progress, number - first);
-        }
-        if (fault->status != STATUS_DONE)
-            *error = *fault;
-        ok = (rgb || number == first) && fault->status == STATUS_DONE;
-        if (ok && number < end)
-            session_draw(shoot->session);
-    }
-    film_progress_end(&progress);
-    return ok && !stop_signal;
-}
-
-bool footage_shoot(Session *session, const FootageOptions *options, int64_t frames, bool replay,
-                   Error *error)
-{
-    const VideoFormat format = {video_type_of(options->output), session->options.size[0],
-                                session->options.size[1], options->fps};
-    catch_signals();
-    FrameWriter *writer = frame_writer_open(options->output, &format, false, error);
+    ShootPlan plan = {footage->options->fps, footage->replay, {0, 0}, report, footage};
+    share_range(footage->options->share, footage->frames, plan.range);
+    if (plan.range[0] == plan.range[1])
+        return true;
+    FrameWriter *writer =
+        frame_writer_open(path, &footage->format, footage->parts.folder != NULL, error);
     if (!writer)
         return false;
-    Shoot shoot = {session, options, replay, .missing.status = STATUS_DONE};
+    Error missing = {.status = STATUS_DONE};
+    footage->progress = film_progress_start(plan.range[1] - plan.range[0]);
+    const bool shot = shoot_frames(footage->session, &plan, writer, &missing, error);
+    film_progress_end(&footage->progress);
+    if (!frame_writer_close(writer, shot, error))
+        return false;
+    *error = missing;
+    return missing.status == STATUS_DONE;
+}
+
+// Somebody may have removed what a finished part made.
+static bool is_on_disk(const Footage *footage, const char *path)
+{
+    int64_t range[2];
+    share_range(footage->options->share, footage->frames, range);
+    bool found = footage->format.type == VIDEO_NONE || file_exists(path);
+    for (int64_t number = range[0];
+         found && footage->format.type == VIDEO_NONE && number < range[1]; number++) {
+        char *frame = frame_path(path, number);
+        found = file_exists(frame);
+        free(frame);
+    }
+    return found;
+}
+
+// A part that lacks some ground is not finished, so that running it again mends it.
+static bool make_part(Footage *footage, Error *error)
+{
+    const Share share = footage->options->share;
+    char *path = footage->format.type == VIDEO_NONE ? text_format("%s", footage->options->output)
+                                                    : parts_file(&footage->parts, share, ".video");
+    const bool done = parts_is_done(&footage->parts, share) && is_on_disk(footage, path);
+    if (done)
+        notice("part %d of %d is already done", share.number, share.count);
     const bool ok =
-        frame_writer_close(writer, write_frames(&shoot, writer, 0, frames, error), error);
+        done || (parts_begin(&footage->parts, share, error) && write_share(footage, path, error) &&
+                 parts_finish(&footage->parts, share, error));
+    free(path);
+    return ok;
+}
+
+static bool join(const Footage *footage, Error *error)
+{
+    int32_t count;
+    if (!parts_check(&footage->parts, &count, error))
+        return false;
+    Paths videos = {0};
+    int64_t *frames = NEW(int64_t, count);
+    for (int32_t i = 0; i < count; i++) {
+        const Share share = {WORK_PART, i + 1, count};
+        int64_t range[2];
+        share_range(share, footage->frames, range);
+        frames[i] = range[1] - range[0];
+        LIST_PUSH(videos, parts_file(&footage->parts, share, ".video"));
+    }
+    const bool ok = footage->format.type == VIDEO_NONE ||
+                    video_join(footage->options->output, &footage->format, &videos, frames, error);
+    if (ok)
+        parts_remove(&footage->parts);
+    paths_free(&videos);
+    free(frames);
+    return ok;
+}
+
+static bool submit(Footage *footage, Error *error)
+{
+    const FootageOptions *options = footage->options;
+    const SlurmJob job = {options->command->name,
+                          options->arguments,
+                          &footage->session->parts,
+                          &footage->parts,
+                          footage->format.type != VIDEO_NONE,
+                          report,
+                          footage,
+                          console};
+    footage->progress = film_progress_start(footage->frames);
+    const bool ok = slurm_run(&job, error);
+    film_progress_end(&footage->progress);
+    return ok;
+}
+
+bool footage_make(Session *session, const FootageOptions *options, int64_t frames, bool replay,
+                  Error *error)
+{
+    const WorkMode mode = options->share.mode;
+    Footage footage = {.session = session,
+                       .options = options,
+                       .format = {video_type_of(options->output), session->options.size[0],
+                                  session->options.size[1], options->fps},
+                       .frames = frames,
+                       .replay = replay};
+    if (mode != WORK_WHOLE && strcmp(options->output, "-") != 0)
+        footage.parts = parts_of(options->output, footage_fingerprint(session, options->arguments));
+    catch_signals();
+    const bool ok = !footage.parts.folder ? write_share(&footage, options->output, error)
+                    : mode == WORK_PART   ? make_part(&footage, error)
+                    : mode == WORK_JOIN   ? join(&footage, error)
+                                          : submit(&footage, error);
+    parts_free(&footage.parts);
     if (stop_signal)
         raise(stop_signal);
-    if (ok) {
-        tell_dives(&shoot);
-        session_tell_missing_font(session);
-        *error = shoot.missing;
-    }
-    free(shoot.dives.items);
-    return ok && shoot.missing.status == STATUS_DONE;
+    return ok;
 }

@@ -1,5 +1,4 @@
-// A flight as settled frames with no display: what `record` and `film` share. One frame loads while
-// the last is drawn and those before it are written.
+// A flight as settled frames with no display, whole or in parts: what `record` and `film` share.
 #pragma once
 
 #include "app/still.h"
@@ -9,6 +8,10 @@ typedef struct {
     const char *output;
     int32_t supersample;
     double fps;
+    // Set by footage_parse:
+    const Command *command;
+    char *const *arguments;
+    Share share;
 } FootageOptions;
 
 // For a table whose target starts with FootageOptions.
@@ -24,11 +27,12 @@ typedef struct {
          0.001,   1000},                                                                           \
         SUPERSAMPLE_OPTION(offsetof(FootageOptions, supersample))
 
-#define DEFAULT_FOOTAGE ((FootageOptions){.supersample = 1, .fps = 30})
-
+// As session_parse, with the options for work in parts. It sets the defaults.
+bool footage_parse(Session *session, const Command *command, const Option *own,
+                   FootageOptions *options, char *const *arguments, Error *error);
 // Before any work: whether the output can be written, and ffmpeg is there if it is needed.
 bool footage_check(const FootageOptions *options, Error *error);
-// So many frames from the setup's start, along its flight or else from its pose. With `replay` the
-// tracks play by their timeline. A signal to stop is obeyed once nothing half written is left.
-bool footage_shoot(Session *session, const FootageOptions *options, int64_t frames, bool replay,
-                   Error *error);
+// Makes so many frames from the setup's start, or its share of them, or joins them. With `replay`
+// the tracks play by their timeline. A signal to stop is obeyed once nothing half written is left.
+bool footage_make(Session *session, const FootageOptions *options, int64_t frames, bool replay,
+                  Error *error);

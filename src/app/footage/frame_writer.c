@@ -32,6 +32,11 @@ struct FrameWriter {
     Error error; // the first, once its slot is collected
 };
 
+char *frame_path(const char *folder, int64_t number)
+{
+    return text_format("%s/%06lld.png", folder, (long long)number);
+}
+
 static size_t frame_bytes(const FrameWriter *writer)
 {
     return (size_t)at(0, writer->format.height, 3 * writer->format.width);
@@ -44,7 +49,7 @@ static bool write_frame(const FrameWriter *writer, const Slot *slot, Error *erro
     if (strcmp(writer->path, "-") == 0)
         return (fwrite(slot->rgb, frame_bytes(writer), 1, stdout) == 1 && fflush(stdout) == 0) ||
                FAIL(error, "cannot write to standard output: %s", strerror(errno));
-    char *path = text_format("%s/%06lld.png", writer->path, (long long)slot->number);
+    char *path = frame_path(writer->path, slot->number);
     const bool ok =
         image_write_png(path, slot->rgb, writer->format.width, writer->format.height, true, error);
     free(path);

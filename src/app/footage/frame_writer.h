@@ -15,3 +15,6 @@ uint8_t *frame_writer_take(FrameWriter *writer, Error *error);
 void frame_writer_give(FrameWriter *writer, int64_t number);
 // Frees it. Without `keep`, a video is thrown away and the error left as it is.
 bool frame_writer_close(FrameWriter *writer, bool keep, Error *error);
+
+// Of a frame in a folder. The caller frees it.
+char *frame_path(const char *folder, int64_t number);

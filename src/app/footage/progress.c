@@ -18,20 +18,27 @@ void film_progress_show(FilmProgress *progress, int64_t done)
 {
     const double now_s = clock_now_s();
     // The first frame loads a whole view, and says nothing of the others.
-    if (done == 1)
+    if (progress->first == 0) {
+        progress->first = done;
         progress->first_s = progress->shown_s = now_s;
+    }
     const bool last = done == progress->frames && (progress->shown || progress->on_terminal);
+    if (progress->ended)
+        return;
     if (!last &&
         now_s < progress->shown_s + (progress->on_terminal ? TERMINAL_INTERVAL_S : LOG_INTERVAL_S))
         return;
     const long long left_s =
         llround(ceil((now_s - progress->first_s) * (double)(progress->frames - done) /
-                     fmax((double)done - 1, 1)));
+                     fmax((double)(done - progress->first), 1)));
     fprintf(stderr, "frame %lld of %lld, %lld:%02lld left%s", (long long)done,
             (long long)progress->frames, left_s / 60, left_s % 60,
             progress->on_terminal ? "  \r" : "\n");
     progress->shown = true;
+    progress->ended = done == progress->frames;
     progress->shown_s = now_s;
+    if (progress->ended)
+        film_progress_end(progress);
 }
 
 void film_progress_end(FilmProgress *progress)

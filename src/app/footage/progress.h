@@ -5,9 +5,9 @@
 #include <stdint.h>
 
 typedef struct {
-    int64_t frames;
-    bool on_terminal, shown;
-    double first_s, shown_s; // when the first frame was done, and the last line printed
+    int64_t frames, first; // the second were done when it was first told of any
+    bool on_terminal, shown, ended;
+    double first_s, shown_s; // when that was, and when the last line was printed
 } FilmProgress;
 
 FilmProgress film_progress_start(int64_t frames);
