@@ -4,21 +4,25 @@ enum { FROM, TO };
 // A triangle that is cut by the sides of patches gains one corner each time.
 enum { MOST_CORNERS = 24, DEEPEST_CUT = 20 };
 
+typedef LIST(Vertex) VertexList;
+
 typedef struct {
     BlockMesh *mesh;
     const CityBlock *block;
     const PatchSet *sets[2];
     const Grid *grid;
+    Ground ends[2];
+    GroundCursor cursors[2];
     Locator locator;
     LocalAxes axes;
     bool pictured;
-    LIST(Vertex) vertices;
-    Map parts, uses; // the first has numbers plus 1
+    VertexList vertices[FACINGS + 1]; // apart, so that drawing one facing reads only its own
+    Map parts, uses;                  // the first has numbers plus 1
     LIST(double) ground_m;
     // Of the building in hand:
     BuildingHeights heights[2];
     uint8_t colour;
-    Map roof_vertices; // numbers plus 1, by the vertex and the part
+
 } Builder;
 
 static MeshPoint probe_at(const Grid *grid, GridPoint point)
@@ -85,41 +89,29 @@ static void add_wall(Builder *builder, Site from, Site to)
         360;
     const float u = ((float)(floor_i32(turns * WALL_AZIMUTHS + 0.5) % WALL_AZIMUTHS) + 0.5f) /
                     WALL_TEXTURE_WIDTH;
-    const uint32_t first = (uint32_t)builder->vertices.count;
+    const int32_t facing = floor_i32(turns * FACINGS + 0.5) % FACINGS;
+    const uint32_t first = (uint32_t)builder->vertices[facing].count;
     for (int32_t i = 0; i < 4; i++)
-        LIST_PUSH(builder->vertices, vertex_at(builder, i == 1 || i == 2 ? to : from, i >= 2, u,
-                                               row_of(builder, i >= 2)));
-    BlockPart *part = &builder->mesh->parts.items[floor_i32(turns * FACINGS + 0.5) % FACINGS];
+        LIST_PUSH(builder->vertices[facing], vertex_at(builder, i == 1 || i == 2 ? to : from,
+                                                       i >= 2, u, row_of(builder, i >= 2)));
+    BlockPart *part = &builder->mesh->parts.items[facing];
     add_indices(part, first, first + 1, first + 2);
     add_indices(part, first, first + 2, first + 3);
 }
 
-static uint32_t roof_vertex(Builder *builder, Site site, size_t part,
-                            const TexturePatch *const patches[2])
+// Returns the number of the first.
+static uint32_t add_roof_vertices(Builder *builder, const Site *sites, size_t count,
+                                  const TexturePatch *const patches[2])
 {
-    MapValue *number = map_put(&builder->roof_vertices,
-                               hash_add_real(hash_add_real(part, site.point.x), site.point.y) >> 1);
-    if (!number->number) {
-        Vertex vertex = vertex_at(builder, site, true, 0.75f, row_of(builder, true));
+    for (const Site *site = sites; site < sites + count; site++) {
+        Vertex vertex = vertex_at(builder, *site, true, 0.75f, row_of(builder, true));
         if (patches) {
-            texture_patch_uv(patches[FROM], site.point.x, site.point.y, vertex.from_uv);
-            texture_patch_uv(patches[TO], site.point.x, site.point.y, vertex.to_uv);
+            texture_patch_uv(patches[FROM], site->point.x, site->point.y, vertex.from_uv);
+            texture_patch_uv(patches[TO], site->point.x, site->point.y, vertex.to_uv);
         }
-        LIST_PUSH(builder->vertices, vertex);
-        number->number = builder->vertices.count;
+        LIST_PUSH(builder->vertices[FACINGS], vertex);
     }
-    return (uint32_t)number->number - 1;
-}
-
-static void add_fan(Builder *builder, const Site *corners, int32_t count, size_t part,
-                    const TexturePatch *const patches[2])
-{
-    uint32_t numbers[MOST_CORNERS];
-    for (int32_t i = 0; i < count; i++) {
-        numbers[i] = roof_vertex(builder, corners[i], part, patches);
-        if (i >= 2)
-            add_indices(&builder->mesh->parts.items[part], numbers[0], numbers[i - 1], numbers[i]);
-    }
+    return (uint32_t)(builder->vertices[FACINGS].count - count);
 }
 
 static size_t part_at(Builder *builder, MeshPoint probe)
@@ -155,40 +147,87 @@ static int32_t clip(Builder *builder, const Site *corners, int32_t count, int32_
     return kept;
 }
 
-// A roof that lies over several of the ground's textures is cut along their borders.
-static void add_pictured_roof(Builder *builder, const Site *corners, int32_t count, int32_t depth)
+// Where some points lie among the ground's textures.
+typedef struct {
+    MeshPoint probe;
+    const TexturePatch *patches[2];
+    int32_t axis; // across which a border between patches runs through them; -1 if none does
+    double line;
+} Cover;
+
+static Cover find_cover(const Builder *builder, const Site *sites, size_t count)
 {
     const double slack = 1e-4;
-    GridPoint middle = {0, 0};
-    for (int32_t i = 0; i < count; i++)
-        middle = (GridPoint){middle.x + corners[i].point.x / count,
-                             middle.y + corners[i].point.y / count};
-    const MeshPoint probe = probe_at(builder->grid, middle);
-    const TexturePatch *const patches[2] = {
-        patch_set_texture(builder->sets[FROM], 0, probe.x, probe.y),
-        patch_set_texture(builder->sets[TO], 0, probe.x, probe.y)};
-    const Node area =
-        patches[patches[TO]->leaf.area.level < patches[FROM]->leaf.area.level]->leaf.area;
-    for (int32_t side = 0; side < 4 && depth < DEEPEST_CUT; side++) {
-        const int32_t axis = side / 2, far = side % 2;
-        const double line = (double)((axis ? area.y : area.x) + far) * node_span(area.level);
-        double low = INFINITY, high = -INFINITY;
-        for (int32_t i = 0; i < count; i++) {
-            low = fmin(low, coordinate(corners[i], axis));
-            high = fmax(high, coordinate(corners[i], axis));
-        }
-        // One that is half the grid wide only straddles the date line.
-        if (low < line - slack && high > line + slack && 2 * (high - low) < builder->grid->width) {
-            for (int32_t sign = -1; sign <= 1; sign += 2) {
-                Site piece[MOST_CORNERS];
-                add_pictured_roof(builder, piece,
-                                  clip(builder, corners, count, axis, line, sign, piece),
-                                  depth + 1);
-            }
-            return;
-        }
+    double low[2] = {INFINITY, INFINITY}, high[2] = {-INFINITY, -INFINITY};
+    for (size_t i = 0; i < 2 * count; i++) {
+        low[i % 2] = fmin(low[i % 2], coordinate(sites[i / 2], (int32_t)(i % 2)));
+        high[i % 2] = fmax(high[i % 2], coordinate(sites[i / 2], (int32_t)(i % 2)));
     }
-    add_fan(builder, corners, count, part_at(builder, probe), patches);
+    // One that is half the grid wide only straddles the date line.
+    const bool straddles =
+        2 * (high[0] - low[0]) > builder->grid->width && grid_wraps(builder->grid);
+    Cover cover = {probe_at(builder->grid, straddles ? sites->point
+                                                     : (GridPoint){(low[0] + high[0]) / 2,
+                                                                   (low[1] + high[1]) / 2}),
+                   .axis = -1};
+    for (int32_t end = FROM; end <= TO; end++)
+        cover.patches[end] = patch_set_texture(builder->sets[end], 0, cover.probe.x, cover.probe.y);
+    const Node area =
+        cover.patches[cover.patches[TO]->leaf.area.level < cover.patches[FROM]->leaf.area.level]
+            ->leaf.area;
+    for (int32_t side = 0; side < 4 && cover.axis < 0 && !straddles; side++) {
+        const int32_t axis = side / 2, far = side % 2;
+        cover.line = (double)((axis ? area.y : area.x) + far) * node_span(area.level);
+        cover.axis = low[axis] < cover.line - slack && high[axis] > cover.line + slack ? axis : -1;
+    }
+    return cover;
+}
+
+// A convex piece of a roof that lies over several textures is cut along their borders.
+static void add_roof_piece(Builder *builder, const Site *corners, int32_t count, int32_t depth)
+{
+    if (count < 3)
+        return;
+    const Cover cover = find_cover(builder, corners, (size_t)count);
+    if (cover.axis >= 0 && depth < DEEPEST_CUT) {
+        for (int32_t sign = -1; sign <= 1; sign += 2) {
+            Site piece[MOST_CORNERS];
+            add_roof_piece(builder, piece,
+                           clip(builder, corners, count, cover.axis, cover.line, sign, piece),
+                           depth + 1);
+        }
+        return;
+    }
+    const size_t part = part_at(builder, cover.probe);
+    const uint32_t first = add_roof_vertices(builder, corners, (size_t)count, cover.patches);
+    for (uint32_t i = 2; i < (uint32_t)count; i++)
+        add_indices(&builder->mesh->parts.items[part], first, first + i - 1, first + i);
+}
+
+static void add_roof(Builder *builder, const Feature *feature)
+{
+    const MapLayer *layer = builder->block->layer;
+    const Slice vertices = feature_vertices(&layer->set, feature),
+                roof = layer->set.fills.items[feature->fills.first].corners;
+    const Site *sites = layer->sites + vertices.first;
+    const Cover cover =
+        builder->pictured ? find_cover(builder, sites, vertices.count) : (Cover){.axis = -1};
+    const bool whole = cover.axis < 0;
+    const size_t part = whole && builder->pictured ? part_at(builder, cover.probe) : FACINGS;
+    const uint32_t shift = (whole ? add_roof_vertices(builder, sites, vertices.count,
+                                                      builder->pictured ? cover.patches : NULL)
+                                  : 0) -
+                           vertices.first;
+    for (const uint32_t *c = layer->set.corners.items + roof.first;
+         c < layer->set.corners.items + roof.first + roof.count; c += 3) {
+        if (whole)
+            add_indices(&builder->mesh->parts.items[part], c[0] + shift, c[1] + shift,
+                        c[2] + shift);
+        else
+            add_roof_piece(builder,
+                           (Site[]){layer->sites[c[0]], layer->sites[c[1]], layer->sites[c[2]]}, 3,
+                           0);
+    }
 }
 
 // Returns whether it stands on any ground.
@@ -197,17 +236,21 @@ static bool find_heights(Builder *builder, const Feature *feature)
     const Slice outside = builder->block->layer->set.paths.items[feature->paths.first];
     const Site *sites = builder->block->layer->sites + outside.first;
     double *ground_m = LIST_RESERVE(builder->ground_m, outside.count);
-    for (uint32_t i = 0; i + 1 < outside.count; i++) {
+    for (uint32_t i = 0; i + 1 < outside.count; i++)
         if (isnan(sites[i].point.x))
             return false;
-        note_use(builder, probe_at(builder->grid, sites[i].point), false);
-    }
     for (int32_t end = FROM; end <= TO; end++) {
+        GroundCursor *cursor = &builder->cursors[end];
         for (uint32_t i = 0;
              i + 1 < outside.count && (end == FROM || builder->sets[FROM] != builder->sets[TO]);
-             i++)
-            ground_m[i] = patch_set_height_m(builder->sets[end], sites[i].point);
+             i++) {
+            const HeightPatch *last = cursor->patches[TO];
+            ground_m[i] = ground_cursor_height_m(cursor, sites[i].point);
+            if (!last || last != cursor->patches[TO] || !site_is_inside(builder->grid, sites[i]))
+                note_use(builder, probe_at(builder->grid, sites[i].point), false);
+        }
         builder->heights[end] = building_heights(feature, ground_m, outside.count - 1);
+        builder->mesh->top_m = fmax(builder->mesh->top_m, builder->heights[end].roof_m);
     }
     if (isnan(builder->heights[FROM].roof_m))
         builder->heights[FROM] = builder->heights[TO];
@@ -227,36 +270,34 @@ static void add_building(Builder *builder, uint32_t number)
         for (uint32_t i = path.first; i + 1 < path.first + path.count; i++)
             add_wall(builder, layer->sites[i], layer->sites[i + 1]);
     }
-    const Slice roof = set->fills.items[feature->fills.first].corners;
-    map_free(&builder->roof_vertices);
-    for (const uint32_t *c = set->corners.items + roof.first;
-         c < set->corners.items + roof.first + roof.count; c += 3) {
-        const Site corners[3] = {layer->sites[c[0]], layer->sites[c[1]], layer->sites[c[2]]};
-        if (builder->pictured &&
-            !isnan(corners[0].point.x + corners[1].point.x + corners[2].point.x))
-            add_pictured_roof(builder, corners, 3, 0);
-        else
-            add_fan(builder, corners, 3, FACINGS, NULL);
-    }
+    add_roof(builder, feature);
 }
 
 static void upload(Builder *builder, RenderBackend *backend)
 {
     BlockMesh *mesh = builder->mesh;
     LIST(uint32_t) indices = {0};
+    VertexList vertices = {0};
+    uint32_t firsts[FACINGS + 1];
+    for (int32_t facing = 0; facing <= FACINGS; facing++) {
+        firsts[facing] = (uint32_t)vertices.count;
+        for (size_t i = 0; i < builder->vertices[facing].count; i++)
+            LIST_PUSH(vertices, builder->vertices[facing].items[i]);
+        free(builder->vertices[facing].items);
+    }
     for (BlockPart *part = mesh->parts.items; part < mesh->parts.items + mesh->parts.count;
          part++) {
         part->first_index = (uint32_t)indices.count;
         for (size_t i = 0; i < part->indices.count; i++)
-            LIST_PUSH(indices, part->indices.items[i]);
+            LIST_PUSH(indices, firsts[part->facing] + part->indices.items[i]);
         free(part->indices.items);
         part->indices.items = NULL;
     }
     if (indices.count)
         mesh->mesh = backend->methods->create_mesh(
-            backend, &(MeshData){builder->vertices.items, indices.items, builder->vertices.count,
-                                 indices.count});
+            backend, &(MeshData){vertices.items, indices.items, vertices.count, indices.count});
     free(indices.items);
+    free(vertices.items);
 }
 
 void block_mesh_make(BlockMesh *mesh, const CityBlock *block, const Ground *ground,
@@ -270,8 +311,13 @@ void block_mesh_make(BlockMesh *mesh, const CityBlock *block, const Ground *grou
                        .locator = locator_make(grid),
                        .axes = axes_at(lat_lon_of(block->middle.up)),
                        .pictured = ground->info->layers[LAYER_IMAGERY].present};
+    for (int32_t end = FROM; end <= TO; end++) {
+        builder.ends[end] = (Ground){.info = ground->info, .to = builder.sets[end]};
+        builder.cursors[end] = ground_cursor_make(&builder.ends[end]);
+    }
     block_mesh_free(mesh, backend);
     *mesh = (BlockMesh){
+        .top_m = ground->info->height_range_m[0],
         .origin = body_position(grid->body, block->middle.up, 0),
         .exaggerations = {builder.sets[FROM]->exaggeration, builder.sets[TO]->exaggeration},
         .made = true};
@@ -289,8 +335,7 @@ void block_mesh_make(BlockMesh *mesh, const CityBlock *block, const Ground *grou
     upload(&builder, backend);
     map_free(&builder.parts);
     map_free(&builder.uses);
-    map_free(&builder.roof_vertices);
-    free(builder.vertices.items);
+
     free(builder.ground_m.items);
 }
 

@@ -43,6 +43,7 @@ typedef struct {
     LIST(BlockPart) parts;
     LIST(PatchUse) uses;
     double exaggerations[2];
+    double top_m; // of its highest roof
     bool made;
 } BlockMesh;
 

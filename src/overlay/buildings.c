@@ -2,11 +2,11 @@
 
 #include "overlay/block_mesh.h"
 
-enum { MOST_IN_BLOCK = 256 };
+enum { MOST_IN_BLOCK = 96 };
 // A block's mesh is let go once it has not been drawn for this many pictures.
 enum { KEPT_PICTURES = 120 };
 // A building narrower and lower than this many pixels is left out.
-#define SMALLEST 1.5
+#define SMALLEST 2.5
 #define STONE_INK 0xf2e6d4ffU
 // Shares of a wall's colour: what it has from the sky alone, and what full sun adds. Its foot,
 // among its neighbours, gets less. A roof with no photograph is a little darker than walls in the
@@ -109,6 +109,9 @@ static void draw_block(void *context, const SphereNode *leaf, double distance_m)
         block_mesh_make(mesh, &block, ground, canvas->view->backend);
         fade = ground->from ? ground->fade : 1;
     }
+    if (ridges_hide(canvas->drape.ridges, drape_position(&canvas->drape, block.middle, mesh->top_m),
+                    leaf->bounds.radius_m))
+        return;
     uint32_t last = 0;
     while (last + 1 < block.count &&
            block.items[last + 1].weight > SMALLEST * canvas->drape.pixel * distance_m)
@@ -150,7 +153,7 @@ static void draw(Overlay *overlay, const OverlayView *view, DrawList *list)
     Buildings *buildings = (Buildings *)overlay;
     if (!view->frame->ground.to || !buildings->tree.nodes.count)
         return;
-    Canvas canvas = {buildings, view, list, drape_for(view, list)};
+    Canvas canvas = {buildings, view, list, drape_for_many(view, list)};
     buildings->picture++;
     light_walls(buildings, view->settings, view->backend);
     sphere_tree_visit(&buildings->tree, &canvas.drape, SMALLEST * canvas.drape.pixel, draw_block,

@@ -34,6 +34,7 @@ typedef struct {
 typedef struct {
     double height_m; // NaN where there is nothing to trace
     Vec3 seen;
+    bool hidden;
 } Post;
 
 static Vec3 crossing(const Post *a, const Post *b, double height_m)
@@ -62,6 +63,8 @@ static void trace(Canvas *canvas, const Post *const posts[4], double height_m, d
 // `turning` is the sign of a cell's area on the screen when it faces the eye.
 static void trace_cell(Canvas *canvas, const Post *const posts[4], double turning)
 {
+    if (posts[0]->hidden && posts[1]->hidden && posts[2]->hidden && posts[3]->hidden)
+        return;
     double low_m = posts[0]->height_m, high_m = low_m;
     for (int32_t i = 1; i < 4; i++) {
         low_m = posts[i]->height_m < low_m ? posts[i]->height_m : low_m;
@@ -115,8 +118,9 @@ static void trace_tile(Canvas *canvas, GridPoint corner, double side, const Vec3
                    bottom = vec3_along(ups[2], vec3_sub(ups[3], ups[2]), u);
         site.up = flat ? vec3_unit(vec3_along(top, vec3_sub(bottom, top), v))
                        : grid_up(canvas->grid, site.point);
-        posts[i].seen =
-            drape_project(&canvas->drape, drape_position(&canvas->drape, site, posts[i].height_m));
+        const Vec3 position = drape_position(&canvas->drape, site, posts[i].height_m);
+        posts[i].seen = drape_project(&canvas->drape, position);
+        posts[i].hidden = ridges_hide(canvas->drape.ridges, position, 0);
         posts[i].height_m = posts[i].seen.z > 0 ? posts[i].height_m : NAN;
     }
     Vec3 across, down;
@@ -171,7 +175,7 @@ static void visit(Canvas *canvas, GridPoint corner, int32_t level)
 static void draw(Overlay *overlay, const OverlayView *view, DrawList *list)
 {
     const Grid *grid = &view->frame->ground.info->grid;
-    Canvas canvas = {drape_for(view, list), grid, view->page, &list->shapes,
+    Canvas canvas = {drape_for_many(view, list), grid, view->page, &list->shapes,
                      ((Contours *)overlay)->interval_m};
     if (view->frame->ground.to)
         visit(&canvas, (GridPoint){0, 0}, ceil_i32(log2(max_i32(grid->width, grid->height))));

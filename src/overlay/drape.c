@@ -22,6 +22,15 @@ Drape drape_for(const OverlayView *view, const DrawList *list)
                    .nearer = view->has_solids ? NEARER_BY_SOLIDS : NEARER};
 }
 
+Drape drape_for_many(const OverlayView *view, const DrawList *list)
+{
+    Drape drape = drape_for(view, list);
+    if (!view->ridges->surveyed)
+        ridges_survey(view->ridges, drape.ground, drape.camera);
+    drape.ridges = view->ridges;
+    return drape;
+}
+
 Vec3 drape_position(const Drape *drape, Site site, double height_m)
 {
     return body_position(drape->camera->body, site.up, height_m * drape->ground->exaggeration);
@@ -70,7 +79,8 @@ double drape_distance_m(const Drape *drape, const Peg *peg, double radius_m, dou
                  up_m = (clamp(range_m[1] - peg->height_m, 0, relief_m) + above_m) * exaggeration;
     const Vec3 ends[2] = {vec3_along(peg->position, peg->site.up, -down_m),
                           vec3_along(peg->position, peg->site.up, up_m)};
-    if (!frustum_sees_hull(&drape->view, ends, 2, radius_m))
+    if (!frustum_sees_hull(&drape->view, ends, 2, radius_m) ||
+        (drape->ridges && ridges_hide(drape->ridges, ends[1], radius_m)))
         return INFINITY;
     const Vec3 to_eye = vec3_sub(drape->camera->eye, peg->position);
     const double distance_m =

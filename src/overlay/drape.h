@@ -12,8 +12,9 @@ typedef struct {
     GroundCursor cursor;
     Locator locator;
     Frustum view;
-    double pixel;  // the width of one at a distance of a metre
-    double near_m; // nothing nearer is drawn
+    const Ridges *ridges; // NULL unless what they hide is to be left out
+    double pixel;         // the width of one at a distance of a metre
+    double near_m;        // nothing nearer is drawn
     // Shapes are tested for depth as if this share as far, or the mesh's own error would bury them.
     double nearer;
 } Drape;
@@ -27,6 +28,8 @@ typedef struct {
 } Peg;
 
 Drape drape_for(const OverlayView *view, const DrawList *list);
+// The same, for so many things that it pays to leave out those behind ridges.
+Drape drape_for_many(const OverlayView *view, const DrawList *list);
 Peg drape_peg(Drape *drape, Site site);
 Vec3 drape_position(const Drape *drape, Site site, double height_m);
 // In the picture, with the depth to give to shapes. That is at most 0 if it is too near to draw.

@@ -2,8 +2,8 @@
 
 // In pixels: how far a line may be from where it belongs; and the lengths between which a step is
 // halved only if the ground bends it by more than that.
-#define TOLERANCE 0.45
-#define SHORTEST_STEP 3.0
+#define TOLERANCE 0.6
+#define SHORTEST_STEP 4.0
 #define LONGEST_STEP 28.0
 // Longer spans take a bound from their halves, so that building takes time in step with the line.
 enum { LONGEST_MEASURED = 32, DEEPEST_HALVING = 40 };
@@ -105,6 +105,12 @@ static void add_point(Laying *laying, const Knot *knot, Vec3 seen)
     }
 }
 
+static bool is_hidden(const Drape *drape, const Knot *a, const Knot *b)
+{
+    return drape->ridges && ridges_hide(drape->ridges, b->position, 0) &&
+           ridges_hide(drape->ridges, a->position, 0);
+}
+
 static void add_step(Laying *laying, const Knot *a, const Knot *b)
 {
     Strokes *strokes = laying->strokes;
@@ -112,7 +118,7 @@ static void add_step(Laying *laying, const Knot *a, const Knot *b)
     const Vec3 from = joined ? strokes->points.items[strokes->points.count - 1]
                              : drape_project(laying->drape, a->position),
                to = drape_project(laying->drape, b->position);
-    if (from.z <= 0 || to.z <= 0 ||
+    if (from.z <= 0 || to.z <= 0 || is_hidden(laying->drape, a, b) ||
         (!laying->tree->altitudes_m && !(a->peg.grounded && b->peg.grounded)))
         return;
     if (!joined) {

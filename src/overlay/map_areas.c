@@ -160,7 +160,9 @@ static int in_file_order(const void *first, const void *second, void *items)
 static void draw(Overlay *overlay, const OverlayView *view, DrawList *list)
 {
     MapAreas *areas = (MapAreas *)overlay;
-    Canvas canvas = {areas, drape_for(view, list), &list->shapes, 0};
+    if (areas->tree.nodes.count == 0)
+        return;
+    Canvas canvas = {areas, drape_for_many(view, list), &list->shapes, 0};
     areas->seen.count = 0;
     sphere_tree_visit(&areas->tree, &canvas.drape, SMALLEST * canvas.drape.pixel, note_leaf,
                       &canvas);

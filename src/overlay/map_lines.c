@@ -54,7 +54,9 @@ static void draw_leaf(void *context, const SphereNode *leaf, double distance_m)
 
 static void draw(Overlay *overlay, const OverlayView *view, DrawList *list)
 {
-    Canvas canvas = {(MapLines *)overlay, drape_for(view, list), view->page, &list->shapes};
+    if (((MapLines *)overlay)->paths.count == 0)
+        return;
+    Canvas canvas = {(MapLines *)overlay, drape_for_many(view, list), view->page, &list->shapes};
     sphere_tree_visit(&canvas.lines->tree, &canvas.drape, SMALLEST * canvas.drape.pixel, draw_leaf,
                       &canvas);
 }

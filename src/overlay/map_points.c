@@ -79,11 +79,12 @@ static void draw(Overlay *overlay, const OverlayView *view, DrawList *list)
 {
     enum { FEW = 20000 };
     const MapDots *dots = (MapDots *)overlay;
-    Canvas canvas = {dots, drape_for(view, list), &list->shapes, page_length(view->page, RADIUS, 2),
-                     page_length(view->page, CROWDED, 6) *
-                         fmin((double)dots->tree.items.count / FEW, 1)};
-    if (dots->tree.nodes.count)
-        draw_node(&canvas, dots->tree.nodes.items);
+    if (dots->tree.nodes.count == 0)
+        return;
+    Canvas canvas = {
+        dots, drape_for_many(view, list), &list->shapes, page_length(view->page, RADIUS, 2),
+        page_length(view->page, CROWDED, 6) * fmin((double)dots->tree.items.count / FEW, 1)};
+    draw_node(&canvas, dots->tree.nodes.items);
 }
 
 static void destroy(Overlay *overlay, RenderBackend *backend)

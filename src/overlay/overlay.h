@@ -2,6 +2,7 @@
 #pragma once
 
 #include "overlay/page.h"
+#include "overlay/ridges.h"
 #include "scene/frame.h"
 
 // Valid for one call.
@@ -10,6 +11,7 @@ typedef struct {
     const ViewSettings *settings;
     RenderBackend *backend; // for the overlay's own textures and meshes
     Page *page;
+    Ridges *ridges;  // the first overlay to need them surveys them
     bool has_solids; // some overlay stands on the ground
     double time_s;   // for the overlay's own fades
 } OverlayView;

@@ -6,6 +6,7 @@ struct OverlayStack {
     LIST(Overlay *) overlays;
     char *credit;
     Page page;
+    Ridges ridges;
     double time_s;
 };
 
@@ -80,8 +81,9 @@ void overlay_stack_draw(OverlayStack *stack, const Frame *frame, const ViewSetti
     page->height = page->bottom = list->camera.lens.height;
     page->unit = page_unit(list->camera.lens);
     page->taken.count = 0;
+    stack->ridges.surveyed = false;
     typesetter_begin(page->typesetter);
-    OverlayView view = {frame, settings, backend, page, false, stack->time_s};
+    OverlayView view = {frame, settings, backend, page, &stack->ridges, false, stack->time_s};
     for (size_t i = 0; i < stack->overlays.count; i++)
         view.has_solids = view.has_solids || stack->overlays.items[i]->pick;
     for (size_t i = 0; i < stack->overlays.count; i++)

@@ -3,7 +3,7 @@ import re
 import time
 
 from desktop import Desktop, Window, until
-from support import *
+from tracks import *
 
 CRS = "+proj=tmerc +lat_0=0 +lon_0=0 +datum=WGS84"
 GROUND = 100
@@ -209,6 +209,35 @@ class Viewer(Case):
             return sum(int(count) for task in tasks for count in re.findall(r"ctxt_switches:\s+(\d+)", task.read_text()))
 
         until(lambda: (before := wakings(), time.sleep(4), wakings() == before)[2], "four seconds without waking", 30)
+
+    def test_a_dropped_track_plays_pauses_and_scrubs(self):
+        self.open()
+        east = np.linspace(-2000, 2000, 50)
+        self.window.drop(write_gpx("walk.gpx", [convert(x, -1500, CRS)[::-1] for x in east]))
+        until(lambda: has_colour(self.window.pixels(), ORANGE).sum() > 500, "the track")
+        overview = self.pose()
+        self.desktop.do("key", "space")
+        until(lambda: abs(self.window.camera_now()[2] - overview[2]) > 200, "the descent")
+        self.desktop.do("key", "space")
+        self.pose()
+        places = []
+        for x in (370, 570):
+            self.window.drag(1, (450, 365), (x, 365))
+            places.append(self.ground_under(self.pose(), 320, 205))
+        self.assertTrue(places[0][0] < -500 and places[1][0] > 500, places)
+        self.same(self.home(), overview, 0.1)
+
+    def test_dropped_buildings_stand_and_can_be_measured(self):
+        start = self.open(camera="0,-2000,900,0,-90")
+        ring = [convert(x, y - 2000, CRS) for x, y in ((-90, -90), (90, -90), (90, 90), (-90, 90), (-90, -90))]
+        Path("tower.geojson").write_text(json.dumps({"type": "Feature", "properties": {"height": "70 m"}, "geometry": {"type": "Polygon", "coordinates": [ring]}}))
+        self.window.drop("tower.geojson")
+        self.same(self.pose(), start, 0.01)
+        self.desktop.do("key", "x")
+        for x in (100, 320):
+            self.window.point(x, 200)
+            self.desktop.do("click", 1)
+        self.same(float(re.search(r"rise (.*) m,", self.window.line()).group(1)), 70, 0.2)
 
     def test_dropped_files_open(self):
         self.open()

@@ -49,9 +49,11 @@ void osm_configure(const OverlayRequest *request)
         }
     }
     VSILFILE *file = VSIFOpenL(CONFIGURATION, "wb");
-    VSIFPrintfL(
-        file, "closed_ways_are_polygons=aeroway,amenity,boundary,building,historic,landuse,"
-              "leisure,military,natural,place,shop,sport,tourism\nattribute_name_laundering=no\n");
+    // GDAL 3.6 ignores any of these keys that is longer than the last.
+    VSIFPrintfL(file,
+                "closed_ways_are_polygons=aeroway,amenity,boundary,building,historic,landuse,"
+                "leisure,military,natural,place,shop,sport,tourism,public_transport=platform\n"
+                "attribute_name_laundering=no\n");
     for (const char *const *layer =
              (const char *const[]){"points", "lines", "multipolygons", "multilinestrings",
                                    "other_relations", NULL};
