@@ -3,6 +3,7 @@
 #include "base/plane.h"
 #include "scene/debug_tints.h"
 #include "scene/shading.h"
+#include "scene/slope_tint.h"
 #include "source/height_tint.h"
 
 // Light is ambient + gain * sunlight for tints. A photograph has the sun in it already: level
@@ -107,6 +108,8 @@ void texture_paint(TexturePatch *patch, const SceneInputs *inputs)
     if (bare)
         tint_bare_ground(patch, &heights, &shade, bare, rgb);
     float *light = find_light(patch, &heights, &shade, bare, rgb + area);
+    if (inputs->view.settings.show_slope)
+        tint_by_slope(patch, &heights, rgb);
     if (inputs->view.settings.show_classes)
         tint_by_class(patch, rgb);
     if (inputs->view.settings.show_levels)
