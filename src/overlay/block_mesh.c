@@ -37,7 +37,8 @@ static uint64_t name_of(const PatchSet *set, MeshPoint probe, bool is_texture)
     const HeightPatch *heights = is_texture ? NULL : patch_set_heights(set, 7, probe.x, probe.y);
     const Leaf leaf = heights ? heights->leaf : patch_set_texture(set, 0, probe.x, probe.y)->leaf;
     return hash_add(hash_add(node_key(leaf.area), (uint64_t)leaf.level),
-                    heights ? heights->hash : 1);
+                    heights ? heights->hash
+                            : rect_area(patch_set_texture(set, 0, probe.x, probe.y)->texels));
 }
 
 // Returns a name for both ends.

@@ -56,6 +56,7 @@ static void draw_tile(const Pass *pass, const RasterKernels *kernels, Tile *tile
                                 (Rect){0, 0, pass->width, pass->height}),
                    TILE_APRON);
     tile->facets.count = 0;
+    memset(tile->cell_depths, 0, sizeof tile->cell_depths);
     memset(tile->depths, 0,
            sizeof(float[BLOCK_SIDE][TILE_SIDE]) *
                (size_t)divide_up(tile->pixels.height, BLOCK_SIDE));

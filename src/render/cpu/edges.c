@@ -219,6 +219,21 @@ static void blend_crossing(Tile *tile, int32_t place)
     tile->reaches[place] = 0;
 }
 
+// Whether every step of its walk would find it behind both pixels.
+static bool is_hidden(const Pass *pass, const Tile *tile, Edge edge)
+{
+    Rect box =
+        rect_overlap(rect_grown(pixel_bounds(pass, edge.from, edge.to, edge.to), 1), tile->pixels);
+    box.x -= tile->pixels.x;
+    box.y -= tile->pixels.y;
+    float farthest = INFINITY;
+    for (int32_t y = box.y / CELL_SIDE; y <= rect_last_y(box) / CELL_SIDE; y++)
+        for (int32_t x = box.x / CELL_SIDE; x <= rect_last_x(box) / CELL_SIDE; x++)
+            farthest = min_f32(farthest, tile->cell_depths[y * CELLS_ACROSS + x]);
+    return max_f32(edge.from->values[VALUE_DEPTH], edge.to->values[VALUE_DEPTH]) <
+           farthest * (1 - 2 * DEPTH_SLACK);
+}
+
 void edges_smooth(const Pass *pass, Tile *tile)
 {
     collect_edges(pass, tile);
@@ -226,7 +241,7 @@ void edges_smooth(const Pass *pass, Tile *tile)
     tile->crossed.count = 0;
     for (size_t i = 0; i < tile->edges.count; i++) {
         const Edge edge = tile->edges.items[i];
-        if (!edge.from)
+        if (!edge.from || is_hidden(pass, tile, edge))
             continue;
         const Walk walk = walk_along(pass, tile, edge);
         note_crossings(tile, &walk, pass->batches.items[edge.from->batch].creased);

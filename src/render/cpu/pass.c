@@ -8,7 +8,7 @@ enum {
 };
 
 // What OpenGL shows for a texture that does not exist.
-static const uint8_t black_texels[3 * 4];
+static const uint8_t black_texels[4 * (WINDOW_WIDTH + WINDOW_HEIGHT)];
 static const CpuTexture black = {.mip_count = 1, .mips = {{1, 1, black_texels, {0, 0}}}};
 
 static void set_projection(Pass *pass, const DrawList *list)

@@ -15,7 +15,8 @@ CpuTexture *cpu_texture_create(const TextureData *data)
             (Mip){width, height, NULL, {(float)(width - 1) * 256, (float)(height - 1) * 256}};
         starts[level] = size;
         size += (size_t)at(0, height, width) * texel_bytes;
-        const size_t reach = size + (size_t)(width + 1) * texel_bytes;
+        const size_t reach =
+            size + (size_t)at(WINDOW_WIDTH, WINDOW_HEIGHT - 1, width) * texel_bytes;
         room = reach > room ? reach : room;
     }
     CpuTexture *texture = memory_new(1, sizeof head + room);

@@ -6,6 +6,9 @@
 enum {
     MOST_MIPS = 4,
     MOST_LANES = 16, // of any kernel's vectors
+    // A kernel may read this many texels across and down from any texel.
+    WINDOW_WIDTH = 8,
+    WINDOW_HEIGHT = 4,
     MOST_PROBES = 4, // along a pixel's footprint, in one mip
 };
 
@@ -16,7 +19,6 @@ typedef struct {
         last[2]; // 256ths of a texel from the first one's centre to the last one's, across and down
 } Mip;
 
-// The texel to the right of any, and the two below those, can be read.
 typedef struct {
     TextureFormat format;
     bool blocky;

@@ -3,7 +3,13 @@
 
 #include "render/cpu/pass.h"
 
-enum { TILE_PIXELS = TILE_SIDE * TILE_SIDE, BLOCK_SIDE = 4 };
+enum {
+    TILE_PIXELS = TILE_SIDE * TILE_SIDE,
+    BLOCK_SIDE = 4,
+    CELL_SIDE = 16,
+    CELLS_ACROSS = TILE_SIDE / CELL_SIDE,
+    CELLS = CELLS_ACROSS * CELLS_ACROSS
+};
 
 // A triangle that won some pixel, as planes: at + across * (column - x) + down * (row - y).
 typedef struct {
@@ -21,7 +27,9 @@ typedef struct {
     _Alignas(64) float depths[TILE_PIXELS]; // 0 where nothing is drawn
     uint32_t owners[TILE_PIXELS];           // elsewhere, an index of `facets`
     uint32_t colours[TILE_PIXELS];          // red in the low byte
-    Rect pixels;                            // of the picture, with the apron
+    // No pixel of each square is farther than this, so whatever is can be passed over.
+    float cell_depths[CELLS];
+    Rect pixels; // of the picture, with the apron
     int32_t column, band;
     LIST(Facet) facets;
     LIST(uint32_t) chosen; // indices of the primitives of a bin that touch the tile

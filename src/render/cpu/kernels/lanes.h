@@ -9,6 +9,7 @@
 //   firsts                                 a mask with the first wanted lane of each value, at
 //   least high_product                           the top 16 bits of each product fetch_quads 2x2
 //   texels for each lane
+//   fetch_near_quads                       the same sooner, if they lie close together; or false
 #pragma once
 
 #include "render/cpu/raster_kernels.h"

@@ -83,6 +83,12 @@ INLINE Quads fetch_quads(const Mip *mip, const uint32_t indices[LANES])
     return quads;
 }
 
+INLINE bool fetch_near_quads(const Mip *mip, Ints x, Ints y, Quads *quads)
+{
+    (void)mip, (void)x, (void)y, (void)quads;
+    return false;
+}
+
 #include "render/cpu/kernels/stages.h"
 
 const RasterKernels plain_raster_kernels = {"plain C", STAGES};

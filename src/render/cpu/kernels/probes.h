@@ -61,22 +61,38 @@ INLINE void probe_add(ProbeQueue *queue, const Mip *mip, Floats u, Floats v, Hal
     }
 }
 
+INLINE void add_quads(const Quads *quads, Halves across, Halves down, Halves weight, Sums *sums)
+{
+    const Halves corner = (across * down + 128) >> 8;
+    const Halves weights[4] = {256 - across - down + corner, across - corner, down - corner,
+                               corner};
+    Halves even = {0}, odd = {0};
+    for (int32_t texel = 0; texel < 4; texel++) {
+        even += ((Halves)quads->texels[texel] & 255) * weights[texel];
+        odd += ((Halves)quads->texels[texel] >> 8) * weights[texel];
+    }
+    sums->even += high_product(even, weight);
+    sums->odd += high_product(odd, weight);
+}
+
+// As probe_add, for a magnified texture. Its texels are close together, and seldom far to seek.
+INLINE void probe_near(ProbeQueue *queue, const Mip *mip, Floats u, Floats v, Halves weight,
+                       Sums *sums)
+{
+    const Ints x = to_ints(within(u, 0, mip->last[0])), y = to_ints(within(v, 0, mip->last[1]));
+    Quads quads;
+    if (fetch_near_quads(mip, x >> 8, y >> 8, &quads))
+        add_quads(&quads, in_both_halves(x & 255), in_both_halves(y & 255), weight, sums);
+    else
+        probe_add(queue, mip, u, v, weight, sums);
+}
+
 static void probes_fetch(ProbeQueue *queue)
 {
     for (int32_t i = 0; i < queue->count; i++) {
         const Probe *probe = &queue->probes[i];
         const Quads quads = fetch_quads(queue->ends[i].mip, probe->texels);
-        const Halves across = probe->across, down = probe->down,
-                     corner = (across * down + 128) >> 8;
-        const Halves weights[4] = {256 - across - down + corner, across - corner, down - corner,
-                                   corner};
-        Halves even = {0}, odd = {0};
-        for (int32_t texel = 0; texel < 4; texel++) {
-            even += ((Halves)quads.texels[texel] & 255) * weights[texel];
-            odd += ((Halves)quads.texels[texel] >> 8) * weights[texel];
-        }
-        queue->ends[i].sums->even += high_product(even, probe->weight);
-        queue->ends[i].sums->odd += high_product(odd, probe->weight);
+        add_quads(&quads, probe->across, probe->down, probe->weight, queue->ends[i].sums);
     }
     queue->count = 0;
 }

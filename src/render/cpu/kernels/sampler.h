@@ -154,8 +154,8 @@ static void queue_probes(Sampler *sampler)
     }
     probes_make_room(&sampler->queue, small_count);
     for (int32_t i = 0; i < small_count; i++)
-        probe_add(&sampler->queue, small[i]->texture->mips, small[i]->u * 256 - 127.5f,
-                  small[i]->v * 256 - 127.5f, probe_weight(small[i]->weight), small[i]->sums);
+        probe_near(&sampler->queue, small[i]->texture->mips, small[i]->u * 256 - 127.5f,
+                   small[i]->v * 256 - 127.5f, probe_weight(small[i]->weight), small[i]->sums);
     for (int32_t i = 0; i < large_count; i++)
         find_ellipses(large[i]);
     for (int32_t i = 0; i < large_count; i++)
