@@ -40,6 +40,17 @@ INLINE Halves probe_weight(Floats share)
     return in_both_halves(to_ints(share * 65535));
 }
 
+// Lanes share cache lines, so a third of them ask for nearly all.
+INLINE void prefetch_texels(const ProbeQueue *queue, int32_t probe)
+{
+    const Mip *mip = queue->ends[probe].mip;
+    const uint32_t *top = (const uint32_t *)mip->texels, *bottom = top + mip->width;
+    for (int32_t lane = 0; lane < LANES; lane += 3) {
+        __builtin_prefetch(top + queue->probes[probe].texels[lane]);
+        __builtin_prefetch(bottom + queue->probes[probe].texels[lane]);
+    }
+}
+
 // (u, v) is in 256ths of a texel, from the first one's centre. The queue has room.
 INLINE void probe_add(ProbeQueue *queue, const Mip *mip, Floats u, Floats v, Halves weight,
                       Sums *sums)
@@ -51,14 +62,8 @@ INLINE void probe_add(ProbeQueue *queue, const Mip *mip, Floats u, Floats v, Hal
     probe->across = in_both_halves(x & 255);
     probe->down = in_both_halves(y & 255);
     probe->weight = weight;
-    // Lanes share cache lines, so a third of them ask for nearly all.
-    const uint32_t *top = (const uint32_t *)mip->texels, *bottom = top + mip->width;
-    const volatile uint32_t *texels = probe->texels; // loading is cheaper than taking from a vector
-    for (int32_t lane = 0; lane < LANES; lane += 3) {
-        const uint32_t texel = texels[lane];
-        __builtin_prefetch(top + texel);
-        __builtin_prefetch(bottom + texel);
-    }
+    __asm__("" ::: "memory"); // loading the indices back is cheaper than taking them from a vector
+    prefetch_texels(queue, queue->count - 1);
 }
 
 INLINE void add_quads(const Quads *quads, Halves across, Halves down, Halves weight, Sums *sums)

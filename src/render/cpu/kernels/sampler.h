@@ -8,14 +8,14 @@
 
 #include "render/cpu/kernels/probes.h"
 
-// Lengths are in texels of the mip that is being read, and squared.
+// Lengths are in texels of the mip that is being read.
 // One probe serves a footprint up to this long.
-#define ONE_PROBE 0.5f
-// Two and three probes serve up to these variances, at which they are a little over a texel apart.
-#define TWO_PROBES 0.45f
-#define THREE_PROBES 1.2f
-// Four serve a footprint this many times as long as it may be wide.
-#define LONGEST_ASPECT 8.0f
+#define ONE_PROBE 0.75f
+// Two and three serve up to these standard deviations, at which they are 1.3 texels apart.
+#define TWO_PROBES 0.67f
+#define THREE_PROBES 1.1f
+// The mip is no finer than for a footprint this many times as long as it is wide.
+#define LONGEST_ASPECT 2.8f
 // In mips: the next begins to show at a footprint 2^this wide, and takes this long to fade in.
 #define FADE_BEGINS 0.25f
 #define FADE_LENGTH 0.4f
@@ -28,7 +28,7 @@ typedef struct {
 } Footprints;
 
 typedef struct {
-    Floats major, minor;     // the axes, squared
+    Floats major, minor;     // the axes' lengths
     Floats major_u, major_v; // the long one's direction
     Floats mip;              // a whole number but for where one fades into the next
 } Ellipses;
@@ -52,17 +52,20 @@ typedef struct {
     ProbeQueue queue;
 } Sampler;
 
-// The probes are spread so that their variance is what the footprint has beyond one probe's.
+// The probes are spread so that their variance is what the footprint has beyond one probe's. Two
+// straight lines stand in for the root that this takes.
 INLINE void probe_along(ProbeQueue *queue, const Lookup *lookup, const Mip *mip, float scale,
                         Floats weight)
 {
+    const Ellipses *ellipses = &lookup->ellipses;
     const Floats zero = floats(0),
-                 beyond = lookup->ellipses.major * (scale * scale) -
-                          most(lookup->ellipses.minor * (scale * scale), floats(ONE_PROBE)),
-                 variance = pick(less(zero, weight), within(beyond * (1.0f / 12), 0, 4), zero),
+                 beyond =
+                     ellipses->major * scale - most(ellipses->minor * scale, floats(ONE_PROBE)),
+                 deviation = pick(less(zero, weight),
+                                  within(least(0.8f * beyond, 0.14f + 0.31f * beyond), 0, 2), zero),
                  u = lookup->u * (256 * scale) - 127.5f, v = lookup->v * (256 * scale) - 127.5f;
-    const Mask two = less(zero, variance), three = less(floats(TWO_PROBES), variance),
-               four = less(floats(THREE_PROBES), variance);
+    const Mask two = less(zero, deviation), three = less(floats(TWO_PROBES), deviation),
+               four = less(floats(THREE_PROBES), deviation);
     probes_make_room(queue, MOST_PROBES);
     if (!any(two)) {
         probe_add(queue, mip, u, v, probe_weight(weight), lookup->sums);
@@ -71,9 +74,9 @@ INLINE void probe_along(ProbeQueue *queue, const Lookup *lookup, const Mip *mip,
     // The inner probes' share reaches a third with three, and a half with four that are evenly
     // spaced.
     const Floats inner_share = within(
-                     (variance - TWO_PROBES) * (1 / (3 * (THREE_PROBES - TWO_PROBES))), 0, 0.5f),
-                 inner = most(variance - THREE_PROBES, zero) * 0.3f,
-                 outer = 256 * root((variance - inner * inner_share) / (1 - inner_share)),
+                     (deviation - TWO_PROBES) * (1 / (3 * (THREE_PROBES - TWO_PROBES))), 0, 0.5f),
+                 inner = most(deviation - THREE_PROBES, zero) * 256,
+                 outer = deviation * (256 + 256 * 0.68f * inner_share),
                  outer_weight = weight * (1 - inner_share), inner_weight = weight * inner_share;
     Floats du = lookup->ellipses.major_u * outer, dv = lookup->ellipses.major_v * outer;
     probe_add(queue, mip, u + du, v + dv, probe_weight(pick(two, outer_weight * 0.5f, weight)),
@@ -82,8 +85,8 @@ INLINE void probe_along(ProbeQueue *queue, const Lookup *lookup, const Mip *mip,
               lookup->sums);
     if (!any(three))
         return;
-    du = lookup->ellipses.major_u * (256 * root(inner));
-    dv = lookup->ellipses.major_v * (256 * root(inner));
+    du = lookup->ellipses.major_u * inner;
+    dv = lookup->ellipses.major_v * inner;
     probe_add(queue, mip, u + du, v + dv,
               probe_weight(pick(four, inner_weight * 0.5f, inner_weight)), lookup->sums);
     if (any(four))
@@ -108,7 +111,7 @@ INLINE Floats choose_mips(const CpuTexture *texture, Floats major, Floats minor)
 {
     // A float's bits, read as a number, rise evenly with its logarithm, to within a tenth.
     const Floats width = most(most(minor, major * (1 / LONGEST_ASPECT)), floats(0)),
-                 level = within(to_floats((Ints)width) * 0x1p-24f - (63.5f + FADE_BEGINS), 0,
+                 level = within(to_floats((Ints)width) * 0x1p-23f - (127 + FADE_BEGINS), 0,
                                 (float)(texture->mip_count - 1)),
                  whole = to_floats(to_ints(level));
     return whole + least((level - whole) * (1 / FADE_LENGTH), floats(1));
@@ -120,7 +123,8 @@ INLINE bool needs_one_probe(const Lookup *lookup)
     const Footprints *f = &lookup->footprints;
     const Floats size = (f->u_across * f->u_across + f->u_down * f->u_down) +
                         (f->v_across * f->v_across + f->v_down * f->v_down);
-    return !any(unless(less(floats(0), lookup->weight), less(size, floats(0.99f * ONE_PROBE)))) &
+    return !any(unless(less(floats(0), lookup->weight),
+                       less(size, floats(0.99f * ONE_PROBE * ONE_PROBE)))) &
            !lookup->texture->blocky;
 }
 
@@ -131,15 +135,18 @@ INLINE void find_ellipses(Lookup *lookup)
                  vv = f.v_across * f.v_across + f.v_down * f.v_down,
                  uv = f.u_across * f.v_across + f.u_down * f.v_down, mean = (uu + vv) * 0.5f,
                  lean = (uu - vv) * 0.5f, excess = root(lean * lean + uv * uv),
-                 cosine = within(lean * 0.5f / excess, -0.5f, 0.5f);
+                 major = root(mean + excess), minor = root(most(mean - excess, floats(0))),
+                 larger = excess + magnitude(lean),
+                 per_length = 1 / root(larger * larger + uv * uv + 1e-20f);
+    const Mask along_u = less(floats(0), lean);
     if (lookup->texture->blocky) {
-        const Mask magnified = at_most(mean + excess, floats(1));
+        const Mask magnified = at_most(major, floats(1));
         lookup->u = pick(magnified, rounded(lookup->u - 0.5f) + 0.5f, lookup->u);
         lookup->v = pick(magnified, rounded(lookup->v - 0.5f) + 0.5f, lookup->v);
     }
-    lookup->ellipses = (Ellipses){mean + excess, mean - excess, root(0.5f + cosine),
-                                  (Floats)((Ints)root(0.5f - cosine) | ((Ints)uv & INT32_MIN)),
-                                  choose_mips(lookup->texture, mean + excess, mean - excess)};
+    lookup->ellipses = (Ellipses){major, minor, pick(along_u, larger, uv) * per_length,
+                                  pick(along_u, uv, larger) * per_length,
+                                  choose_mips(lookup->texture, major, minor)};
 }
 
 static void queue_probes(Sampler *sampler)
