@@ -137,16 +137,18 @@ INLINE void find_ellipses(Lookup *lookup)
                  lean = (uu - vv) * 0.5f, excess = root(lean * lean + uv * uv),
                  major = root(mean + excess), minor = root(most(mean - excess, floats(0))),
                  larger = excess + magnitude(lean),
-                 per_length = 1 / root(larger * larger + uv * uv + 1e-20f);
+                 per_length = 1 / root(larger * larger + uv * uv);
     const Mask along_u = less(floats(0), lean);
     if (lookup->texture->blocky) {
         const Mask magnified = at_most(major, floats(1));
         lookup->u = pick(magnified, rounded(lookup->u - 0.5f) + 0.5f, lookup->u);
         lookup->v = pick(magnified, rounded(lookup->v - 0.5f) + 0.5f, lookup->v);
     }
-    lookup->ellipses = (Ellipses){major, minor, pick(along_u, larger, uv) * per_length,
-                                  pick(along_u, uv, larger) * per_length,
-                                  choose_mips(lookup->texture, major, minor)};
+    // A circle has no direction, but NaN times an offset of 0 would move its probe.
+    lookup->ellipses =
+        (Ellipses){major, minor, within(pick(along_u, larger, uv) * per_length, -1, 1),
+                   within(pick(along_u, uv, larger) * per_length, -1, 1),
+                   choose_mips(lookup->texture, major, minor)};
 }
 
 static void queue_probes(Sampler *sampler)
