@@ -11,7 +11,8 @@ Model model_from_mesh(const Mesh *mesh, const Heights *heights, const Placement 
                   (ModelVertex){{(float)(placement->across * p.x + placement->shear * p.y),
                                  (float)(placement->down * p.y + placement->top),
                                  (float)(heights_at(heights, p) * placement->exaggeration)},
-                                p});
+                                p,
+                                {0, 0}});
     }
     const bool turned = placement->across * placement->down < 0;
     for (size_t i = 0; i < mesh->indices.count; i++)

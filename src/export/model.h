@@ -13,6 +13,7 @@ typedef struct {
 typedef struct {
     float position[3]; // z is up
     MeshPoint place;
+    float within[2]; // how far beyond that sample it lies, in cells
 } ModelVertex;
 
 // Triangles run counter-clockwise seen from outside.

@@ -27,7 +27,8 @@ static ModelVertex vertex_at(const Plot *self, GridPoint p, double height_m)
     const double position[3] = {placement->across * p.x + placement->shear * p.y,
                                 placement->down * p.y + placement->top,
                                 height_m * placement->exaggeration};
-    ModelVertex vertex = {.place = {(int32_t)p.x, (int32_t)p.y}};
+    ModelVertex vertex = {.place = {(int32_t)p.x, (int32_t)p.y},
+                          .within = {(float)(p.x - trunc(p.x)), (float)(p.y - trunc(p.y))}};
     for (int32_t axis = 0; axis < 3; axis++)
         vertex.position[axis] = (float)(position[axis] * self->ground->scale + self->shift[axis]);
     return vertex;

@@ -33,6 +33,13 @@ static void append_direction(Bytes *bytes, const double v[3])
         bytes_append_float_le(bytes, (float)(length > 0 ? v[axis] / length : axis == 1));
 }
 
+// Across or down the texture, from 0 to 1.
+static double texture_place(const Model *model, const ModelVertex *v, size_t axis)
+{
+    return ((axis ? v->place.y : v->place.x) + (double)v->within[axis]) * model->uv_scale[axis] +
+           model->uv_offset[axis];
+}
+
 static void write_obj(const Model *model, FILE *stream)
 {
     const bool textured = model->texture.count > 0;
@@ -41,8 +48,8 @@ static void write_obj(const Model *model, FILE *stream)
         fprintf(stream, "v %.9g %.9g %.9g\n", (double)v->position[0], (double)v->position[1],
                 (double)v->position[2]);
     for (const ModelVertex *v = model->vertices.items; textured && v < end; v++)
-        fprintf(stream, "vt %.7f %.7f\n", v->place.x * model->uv_scale[0] + model->uv_offset[0],
-                1 - v->place.y * model->uv_scale[1] - model->uv_offset[1]);
+        fprintf(stream, "vt %.7f %.7f\n", texture_place(model, v, 0),
+                1 - texture_place(model, v, 1));
     if (textured)
         fputs("usemtl ground\n", stream);
     for (const uint32_t *i = model->indices.items; i < model->indices.items + model->indices.count;
@@ -158,10 +165,9 @@ static GltfBuffer fill_buffer(const Model *model)
     append_normals(model, data);
     buffer.ends[VIEW_NORMALS] = data->count;
     for (const ModelVertex *v = model->vertices.items; v < end; v++)
-        append_floats(data,
-                      (float[]){(float)(v->place.x * model->uv_scale[0] + model->uv_offset[0]),
-                                (float)(v->place.y * model->uv_scale[1] + model->uv_offset[1])},
-                      2);
+        append_floats(
+            data, (float[]){(float)texture_place(model, v, 0), (float)texture_place(model, v, 1)},
+            2);
     buffer.ends[VIEW_UVS] = data->count;
     for (size_t i = 0; i < model->indices.count; i++)
         bytes_append_le(data, model->indices.items[i], 4);

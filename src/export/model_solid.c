@@ -123,7 +123,8 @@ void model_make_solid(Model *model, double thickness, bool convex)
         const ModelVertex a = model->vertices.items[0], b = model->vertices.items[top_vertices - 1];
         LIST_PUSH(model->vertices, (ModelVertex){{(a.position[0] + b.position[0]) / 2,
                                                   (a.position[1] + b.position[1]) / 2, base},
-                                                 {b.place.x / 2, b.place.y / 2}});
+                                                 {b.place.x / 2, b.place.y / 2},
+                                                 {0, 0}});
     }
     uint32_t *feet = NEW_ZEROED(uint32_t, top_vertices);
     Map edges = open_edges(model);

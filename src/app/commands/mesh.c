@@ -1,10 +1,12 @@
 // `mesh`: the whole terrain as one model file.
 #include "app/command.h"
 #include "app/commands/mesh_sweep.h"
+#include "app/maps.h"
 #include "app/report.h"
 #include "app/view_options.h"
 #include "base/files.h"
 #include "engine/engine.h"
+#include "export/model_buildings.h"
 #include "export/model_file.h"
 #include "export/model_solid.h"
 #include "export/model_texture.h"
@@ -20,6 +22,8 @@ typedef struct {
     int32_t wavelet, depth, reduce, texture_size, threads;
     bool grid_units, solid, json;
     TerrainRequest terrain;
+    MapOptions overlays;
+    Maps maps;
 } Request;
 
 #define FIELD(name) offsetof(Request, name)
@@ -158,25 +162,33 @@ static Placement place_model(const Request *request, const Grid *grid, const Hei
                        step < 0 ? -step * (heights->height - 1) : 0, request->exaggeration};
 }
 
-static void print_result(const Request *request, const Heights *heights, const MeshResult *result,
-                         const Model *model, double mesh_ms)
+// What was made, and how well.
+typedef struct {
+    MeshResult meshed;
+    double mesh_ms;
+    MeshError miss;
+    size_t solid_triangles, buildings;
+} Outcome;
+
+static void print_result(const Request *request, const Heights *heights, const Outcome *outcome)
 {
-    const MeshError miss = measure_exactly(&result->mesh, heights, request->threads);
-    const double by_chance_m = measure_by_chance(&result->mesh, heights);
-    const size_t triangles = mesh_triangle_count(&result->mesh),
-                 added = model->indices.count / 3 - triangles;
+    const MeshResult *result = &outcome->meshed;
+    const MeshError miss = outcome->miss;
+    const double by_chance_m = measure_by_chance(&result->mesh, heights),
+                 mesh_ms = outcome->mesh_ms;
+    const size_t triangles = mesh_triangle_count(&result->mesh), added = outcome->solid_triangles;
     if ((double)triangles > request->figures[AIM_TRIANGLES])
         notice("the grid's shape, voids and options need at least %zu triangles", triangles);
     if (request->json) {
         report_print(json_pack(
-            "{sI sI sI so so so sI so ss so}", "triangles", (json_int_t)triangles,
+            "{sI sI sI so so so sI so ss sI so}", "triangles", (json_int_t)triangles,
             "solid_triangles", (json_int_t)added, "vertices", (json_int_t)result->mesh.points.count,
             "rms", report_number(miss.rms_m, 5), "max", report_number(miss.max_m, 5),
             "rms_monte_carlo", report_number(by_chance_m, 5), "coefficients",
             (json_int_t)result->coefficients, "coefficient_share",
             report_number(result->coefficients / result->coefficient_count, 6), "coefficients_are",
-            result->by_wavelet ? "wavelet coefficients" : "vertices", "mesh_ms",
-            report_number(mesh_ms, 2)));
+            result->by_wavelet ? "wavelet coefficients" : "vertices", "buildings",
+            (json_int_t)outcome->buildings, "mesh_ms", report_number(mesh_ms, 2)));
         return;
     }
     printf("%zu triangles from %.2f%% of the %s, in %.0f ms\n", triangles,
@@ -186,52 +198,82 @@ static void print_result(const Request *request, const Heights *heights, const M
            by_chance_m);
     if (added)
         printf("%zu more in the walls and base\n", added);
+    if (outcome->buildings)
+        printf("%zu buildings\n", outcome->buildings);
 }
 
-static void make_solid(const Request *request, const Placement *placement, const Heights *heights,
-                       Model *model)
+// Returns by how much it has scaled the model.
+static double make_solid(const Request *request, const Placement *placement, const Heights *heights,
+                         Model *model)
 {
     const double base_share = 0.02; // of the width
     const bool convex = !heights->voids;
     if (!convex)
         model_part_pinches(model);
-    double width = placement->across * max_i32(heights->width, heights->height);
+    double width = placement->across * max_i32(heights->width, heights->height), scale = 1;
     if (request->print_size_mm > 0) {
         width = request->print_size_mm;
-        model_scale_from_corner(model, width / model_width(model));
+        scale = width / model_width(model);
+        model_scale_from_corner(model, scale);
     }
     model_make_solid(model, request->base > 0 ? request->base : base_share * width, convex);
     if (request->print_size_mm > 0)
         model_scale_from_corner(model, 1);
+    return scale;
+}
+
+static bool add_buildings(const Maps *maps, const ModelGround *ground, Model *model, size_t *count,
+                          Error *error)
+{
+    for (size_t i = 0; i < maps->count; i++) {
+        if (!map_layer_lay(&maps->items[i]->layer, ground->grid, error)) {
+            error_prefix(error, "%s", maps->items[i]->path);
+            return false;
+        }
+        *count += model_add_buildings(model, &maps->items[i]->layer, ground);
+    }
+    if (maps->count && *count == 0)
+        notice("no buildings: mesh takes only polygons raised by --extrude");
+    return true;
 }
 
 static bool make_model(const Request *request, const MeshRequest *meshing, const Engine *engine,
                        const Heights *heights, const RegionOptions *reading, Error *error)
 {
     const double start_s = clock_now_s();
-    MeshResult result = mesher_run(heights, meshing);
-    const double mesh_ms = (clock_now_s() - start_s) * 1e3;
-    const Placement placement = place_model(request, &engine_info(engine)->grid, heights);
-    Model model = model_from_mesh(&result.mesh, heights, &placement);
-    bool ok =
-        model.indices.count > 0 || FAIL(error, "no three neighbouring samples have heights, so "
-                                               "there is nothing to mesh; try --fill-voids");
-    if (meshing->by_wavelet && !result.by_wavelet)
+    Outcome outcome = {.meshed = mesher_run(heights, meshing)};
+    outcome.mesh_ms = (clock_now_s() - start_s) * 1e3;
+    Mesh *mesh = &outcome.meshed.mesh;
+    outcome.miss = measure_exactly(mesh, heights, request->threads);
+    if (meshing->by_wavelet && !outcome.meshed.by_wavelet)
         notice("that wavelet's detail cannot bring the RMS error down to %g m, so --wavelet was "
                "dropped and the exact error chose the vertices",
                request->figures[AIM_RMS]);
-    if (ok && (request->solid || request->print_size_mm > 0))
-        make_solid(request, &placement, heights, &model);
+    const Grid *grid = &engine_info(engine)->grid;
+    ModelGround ground = {.grid = grid,
+                          .heights = heights,
+                          .step = ldexp(1, request->reduce),
+                          .placement = place_model(request, grid, heights),
+                          .scale = 1,
+                          .error_m = outcome.miss.max_m,
+                          .solid = request->solid || request->print_size_mm > 0};
+    Model model = model_from_mesh(mesh, heights, &ground.placement);
+    bool ok =
+        model.indices.count > 0 || FAIL(error, "no three neighbouring samples have heights, so "
+                                               "there is nothing to mesh; try --fill-voids");
+    if (ok && ground.solid)
+        ground.scale = make_solid(request, &ground.placement, heights, &model);
+    outcome.solid_triangles = model.indices.count / 3 - mesh_triangle_count(mesh);
     const ModelFormat format = model_format_of(request->output);
-    ok = ok &&
+    ok = ok && add_buildings(&request->maps, &ground, &model, &outcome.buildings, error) &&
          ((format != MODEL_GLB && format != MODEL_OBJ) ||
           model_add_texture(&model, engine_source(engine), request->reduce, request->texture_size,
                             reading, error)) &&
          model_write(&model, request->output, error);
     if (ok)
-        print_result(request, heights, &result, &model, mesh_ms);
+        print_result(request, heights, &outcome);
     model_free(&model);
-    mesh_free(&result.mesh);
+    mesh_free(mesh);
     return ok;
 }
 
@@ -244,6 +286,7 @@ static bool run(char *const *arguments, Error *error)
                        .texture_size = 4096,
                        .threads = processor_count()};
     const OptionGroup groups[] = {{"Options", options, &request, NULL},
+                                  overlay_options_group(&request.overlays),
                                   terrain_request_group(&request.terrain, &console),
                                   {0}};
     MeshRequest meshing;
@@ -251,6 +294,8 @@ static bool run(char *const *arguments, Error *error)
     HeightGrid ground = {0};
     bool ok = command_parse(&mesh_command, groups, arguments, &request.terrain.name, error) &&
               read_request(&request, &meshing, error) &&
+              overlay_requests_from(&request.overlays.words, &request.overlays.overlays, error) &&
+              maps_read(&request.overlays.overlays, NULL, &request.maps, error) &&
               (engine = engine_open(&request.terrain, &(StreamerOptions){0}, error));
     const RegionOptions reading = {kernels_select(true), request.threads, NULL};
     if ((ok = ok && read_ground(engine, request.reduce, &reading, &ground, error))) {
@@ -263,6 +308,8 @@ static bool run(char *const *arguments, Error *error)
     free(ground.metres);
     free(ground.voids);
     engine_close(engine);
+    maps_free(&request.maps);
+    map_options_free(&request.overlays);
     terrain_request_free(&request.terrain);
     return ok;
 }
