@@ -13,15 +13,15 @@
 
 #define SCRIPT_FILE "job.sh"
 
-// Its arguments: the folder to work in, the number of parts or 0 to join, the program, the command,
+// Its arguments: the folder for logs, the number of parts or 0 to join, the program, the command,
 // and the command's own.
-static const char script[] =
-    "#!/bin/sh\n"
-    "cd -- \"$1\" || exit\n"
-    "count=$2 program=$3 command=$4\n"
-    "shift 4\n"
-    "[ \"$count\" != 0 ] || exec \"$program\" \"$command\" --join \"$@\"\n"
-    "exec \"$program\" \"$command\" --part \"$SLURM_ARRAY_TASK_ID/$count\" \"$@\"\n";
+static const char script[] = "#!/bin/sh\n"
+                             "logs=$1 count=$2 program=$3 command=$4 part=$SLURM_ARRAY_TASK_ID\n"
+                             "shift 4\n"
+                             "[ \"$count\" != 0 ] || exec \"$program\" \"$command\" --join \"$@\" "
+                             ">>\"$logs/join.log\" 2>&1\n"
+                             "exec \"$program\" \"$command\" --part \"$part/$count\" \"$@\" "
+                             ">>\"$logs/part-$part-of-$count.log\" 2>&1\n";
 
 typedef struct {
     const SlurmJob *job;
@@ -93,9 +93,9 @@ static bool is_option_named(const char *word, const char *name)
 
 static void add_script_arguments(const Run *run, bool join, Paths *command)
 {
-    char *here = realpath(".", NULL), *self = realpath("/proc/self/exe", NULL);
+    char *self = realpath("/proc/self/exe", NULL);
     LIST_PUSH(*command, text_format("%s/" SCRIPT_FILE, run->folder));
-    add(command, here ? here : ".");
+    add(command, run->folder);
     LIST_PUSH(*command, text_format("%d", join ? 0 : run->count));
     LIST_PUSH(*command,
               text_format("%.*sterrawave", self ? (int)(strrchr(self, '/') + 1 - self) : 0,
@@ -110,8 +110,24 @@ static void add_script_arguments(const Run *run, bool join, Paths *command)
         else if (!strchr(*word, '=') && word[1])
             word++;
     }
-    free(here);
     free(self);
+}
+
+// Slurm's own messages, such as of a time limit, join the log. It takes the name for a pattern, in
+// which a percent sign is doubled and a backslash cannot be written. The caller frees it.
+static char *output_option(const Run *run, bool join)
+{
+    if (strchr(run->folder, '\\'))
+        return text_format("--output=/dev/null");
+    Bytes folder = {0};
+    for (const char *c = run->folder; *c; c++)
+        bytes_append(&folder, *c == '%' ? "%%" : c, *c == '%' ? 2 : 1);
+    LIST_PUSH(folder, 0);
+    char *option =
+        join ? text_format("--output=%s/join.log", (char *)folder.items)
+             : text_format("--output=%s/part-%%a-of-%d.log", (char *)folder.items, run->count);
+    free(folder.items);
+    return option;
 }
 
 // Takes over `own`, an option that says what to run when; it may be NULL.
@@ -123,10 +139,8 @@ static bool submit(const Run *run, bool join, char *own, long *number, Error *er
     for (size_t i = 0; i < run->job->options->sbatch.count; i++)
         add(&command, run->job->options->sbatch.items[i]);
     add(&command, "--parsable");
-    // The log's name is a pattern, so the folder's name is kept out of it.
-    LIST_PUSH(command, text_format("--chdir=%s", run->folder));
-    LIST_PUSH(command, join ? text_format("--output=join.log")
-                            : text_format("--output=part-%%a-of-%d.log", run->count));
+    add(&command, "--open-mode=append");
+    LIST_PUSH(command, output_option(run, join));
     if (own)
         LIST_PUSH(command, own);
     if (join)

@@ -163,10 +163,11 @@ static bool read_imagery(void *context, Rect samples, int32_t worker, float *pla
 Raster demo_heights(Demo *demo)
 {
     const int32_t size = divide_up(demo->size, 1 << DEMO_SHIFT);
-    return (Raster){size, size, read_heights, demo, {0, 0, size, size}};
+    return (Raster){size, size, read_heights, demo, {0, 0, size, size}, NULL};
 }
 
 Raster demo_imagery(Demo *demo)
 {
-    return (Raster){demo->size, demo->size, read_imagery, demo, {0, 0, demo->size, demo->size}};
+    return (Raster){demo->size, demo->size, read_imagery, demo, {0, 0, demo->size, demo->size},
+                    NULL};
 }

@@ -95,8 +95,8 @@ static bool bring_to_one_grid(Assembly *assembly, const GeoRaster *dem, const Ge
            shared_grid_fail_apart(&dem->frame, &imagery->frame, error);
 }
 
-bool assemble(Assembly *assembly, const Words *dem_paths, const ImportOptions *options,
-              PackInput *input, Manifest *manifest, Error *error)
+static bool assemble_files(Assembly *assembly, const Words *dem_paths, const ImportOptions *options,
+                           PackInput *input, Manifest *manifest, Error *error)
 {
     Inputs *dems = &assembly->dem_inputs, *pictures = &assembly->picture_inputs;
     SharedGrid grid;
@@ -125,8 +125,35 @@ bool assemble(Assembly *assembly, const Words *dem_paths, const ImportOptions *o
     return place_pack(&assembly->atlas, &grid.heights, body, manifest, input, error);
 }
 
+static bool assemble_demo(Assembly *assembly, int32_t size, PackInput *input, Manifest *manifest,
+                          Error *error)
+{
+    assembly->demo = demo_create(size, input->threads);
+    input->heights = demo_heights(assembly->demo);
+    input->imagery = demo_imagery(assembly->demo);
+    input->unit_m = DEMO_HEIGHT_UNIT_M;
+    manifest->info.shift = DEMO_SHIFT;
+    const double top = input->heights.height * DEMO_CELL_M;
+    const Frame heights = {input->heights.width,
+                           input->heights.height,
+                           {0, DEMO_CELL_M, 0, top, 0, -DEMO_CELL_M},
+                           atlas_parse(&assembly->atlas, DEMO_CRS, NULL)};
+    return place_pack(&assembly->atlas, &heights, WGS84, manifest, input, error);
+}
+
+bool assemble(Assembly *assembly, const Request *request, PackInput *input, Manifest *manifest,
+              Error *error)
+{
+    return request->is_demo
+               ? assemble_demo(assembly, request->demo_size ? request->demo_size : DEMO_SIZE, input,
+                               manifest, error)
+               : assemble_files(assembly, &request->dems, &request->pack, input, manifest, error);
+}
+
 void assembly_destroy(Assembly *assembly)
 {
+    if (assembly->demo)
+        demo_destroy(assembly->demo);
     resampler_destroy(assembly->resamplers[0]);
     resampler_destroy(assembly->resamplers[1]);
     mosaic_destroy(&assembly->heights);

@@ -1,14 +1,17 @@
 // From the user's files to two rasters on a shared grid.
 #pragma once
 
+#include "demo/demo.h"
 #include "import/dem.h"
 #include "import/mosaic.h"
 #include "import/picture.h"
+#include "import/request.h"
 #include "pack_writer/writer.h"
 
 typedef struct {
     Atlas atlas;
     Provenance provenance;
+    Demo *demo;
     Library *library;
     Inputs dem_inputs, picture_inputs;
     Dem *dems;
@@ -19,6 +22,6 @@ typedef struct {
 
 // Sets the input's rasters and unit, and the manifest's grid and shift. The rasters are valid
 // until assembly_destroy, which is called even on failure. The assembly starts as zeros.
-bool assemble(Assembly *assembly, const Words *dem_paths, const ImportOptions *options,
-              PackInput *input, Manifest *manifest, Error *error);
+bool assemble(Assembly *assembly, const Request *request, PackInput *input, Manifest *manifest,
+              Error *error);
 void assembly_destroy(Assembly *assembly);

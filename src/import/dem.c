@@ -16,15 +16,18 @@ static bool is_mark(float value)
 // The sea floor does reach -9999 m. It is a height if other heights come near it.
 static bool has_values_near(const Dem *dem, float mark, int32_t worker, bool *found, Error *error)
 {
-    const Frame *frame = &dem->input->geo.frame;
-    float *row = NEW(float, frame->width);
+    size_t count;
+    const Rect *pieces = raster_pieces(&dem->input->geo.raster, &count);
+    float *row = NEW(float, dem->input->geo.frame.width);
     bool ok = true;
-    for (int32_t y = 0; ok && !*found && y < frame->height; y++) {
-        const Rect line = {0, y, frame->width, 1};
-        ok = input_read(dem->input, worker, &dem->band, 1, line, line, row, error);
-        for (int32_t x = 0; ok && x < frame->width; x++)
-            *found = *found || (fabsf(row[x] - mark) < -0.15f * mark && !is_mark(row[x]) &&
-                                row[x] != dem->nodata);
+    for (const Rect *piece = pieces; piece < pieces + count; piece++) {
+        for (int32_t y = piece->y; ok && !*found && y <= rect_last_y(*piece); y++) {
+            const Rect line = {piece->x, y, piece->width, 1};
+            ok = input_read(dem->input, worker, &dem->band, 1, line, line, row, error);
+            for (int32_t x = 0; ok && x < line.width; x++)
+                *found = *found || (fabsf(row[x] - mark) < -0.15f * mark && !is_mark(row[x]) &&
+                                    row[x] != dem->nodata);
+        }
     }
     free(row);
     return ok;
@@ -171,10 +174,7 @@ bool dem_attach(Dem *dem, Input *input, const ImportOptions *options, Error *err
         dem->nodata = none ? NAN : strtof(options->nodata, NULL);
     for (int32_t mark = 0; mark < VOID_MARKS && none; mark++)
         dem->marks[mark] = MARK_IS_HEIGHT;
-    const Frame *frame = &input->geo.frame;
-    input->geo.components = 1;
-    input->geo.raster = (Raster){
-        frame->width, frame->height, read_heights, dem, {0, 0, frame->width, frame->height}};
+    input_attach(input, 1, read_heights, dem);
     if (!height_unit_find(input, dem->band, options, &dem->unit, error))
         return false;
     dem->gain = copysign(1, dem->unit.unit_m); // the writer wants a positive unit

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/files.h"
+#include "import/coverage.h"
 #include "import/pds_label.h"
 #include "import/text_grid.h"
 #include "locate/dependencies.h"
@@ -51,6 +52,7 @@ void library_destroy(Library *library)
         Input *input = library->inputs.items[i];
         if (input->path)
             text_grid_release(input->path);
+        free(input->pieces.items);
         free(input->name);
         free(input->path);
         free(input);
@@ -83,6 +85,14 @@ GDALDatasetH input_dataset(const Input *input, int32_t worker, Error *error)
     memmove(handles + 1, handles, i * sizeof *handles);
     handles[0] = handle;
     return handle.dataset;
+}
+
+void input_attach(Input *input, int32_t components, RasterReader *read, void *context)
+{
+    const Frame *frame = &input->geo.frame;
+    input->geo.components = components;
+    input->geo.raster =
+        (Raster){frame->width, frame->height, read, context, frame_cells(frame), &input->pieces};
 }
 
 Body input_body(const Input *input)
@@ -148,6 +158,7 @@ static bool open_raster(Library *library, const char *path, Inputs *inputs, Erro
     read_georeferencing(input, dataset);
     if (!input->placed && GDALGetGCPCount(dataset) > 0)
         return FAIL(error, "%s is placed only by control points; rectify it with gdalwarp", path);
+    coverage_find(dataset, &input->pieces);
     provenance_add_dataset(library->provenance, dataset);
     LIST_PUSH(*inputs, input);
     return true;

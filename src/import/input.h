@@ -17,6 +17,7 @@ typedef struct {
     const Crs *own_crs;          // as stated, even where the frame has since lost it
     VerticalAxis vertical;       // of its own CRS
     VerticalAxis given_vertical; // of --crs
+    Rects pieces;                // that are stored, if it is huge and mostly empty
     Library *library;
     bool needs_jpeg_check;
     // What reading has found out, on any thread.
@@ -36,5 +37,7 @@ bool library_open(Library *library, const char *path, Inputs *inputs, Error *err
 
 // Valid until the same worker next asks for another input. The main thread is worker 0.
 GDALDatasetH input_dataset(const Input *input, int32_t worker, Error *error);
+// Makes `input->geo` read with this.
+void input_attach(Input *input, int32_t components, RasterReader *read, void *context);
 // The earth, unless a CRS says otherwise.
 Body input_body(const Input *input);

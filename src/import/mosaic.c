@@ -51,10 +51,10 @@ static bool read_mosaic(void *context, Rect samples, int32_t worker, float *plan
     float *piece = NEW(float, 2 * area * components), *trimmed = piece + area * components;
     bool ok = true;
     for (size_t p = 0; ok && p < mosaic->pieces.count; p++) {
+        if (rect_is_empty(rect_overlap(samples, mosaic->extents.items[p])))
+            continue;
         Resampler *resampler = mosaic->pieces.items[p];
         const Raster raster = resampler_raster(resampler);
-        if (rect_is_empty(rect_overlap(samples, raster.occupied)))
-            continue;
         ok = raster.read(raster.context, samples, worker, piece, error);
         if (ok && components == 3 && may_hide_with_collar(planes, piece, area) &&
             (ok = resampler_read_without_collar(resampler, samples, worker, trimmed, error)))
@@ -108,6 +108,18 @@ static bool choose_frame(Ranked *ranked, size_t count, Frame *frame, Error *erro
     return true;
 }
 
+static void add_piece(Mosaic *mosaic, Resampler *piece)
+{
+    const Raster raster = resampler_raster(piece);
+    LIST_PUSH(mosaic->pieces, piece);
+    LIST_PUSH(mosaic->extents, raster.occupied);
+    size_t count;
+    const Rect *own = raster_pieces(&raster, &count);
+    for (size_t i = 0; i < count; i++)
+        if (!rect_is_empty(own[i]))
+            LIST_PUSH(mosaic->occupied, own[i]);
+}
+
 bool mosaic_create(Mosaic *mosaic, GeoRaster *const *rasters, size_t count, int32_t workers,
                    Error *error)
 {
@@ -123,11 +135,11 @@ bool mosaic_create(Mosaic *mosaic, GeoRaster *const *rasters, size_t count, int3
     for (size_t i = 0; ok && i < count; i++) {
         Resampler *piece = resampler_create(ranked[i].raster, frame, 0, workers, error);
         if ((ok = piece != NULL))
-            LIST_PUSH(mosaic->pieces, piece);
+            add_piece(mosaic, piece);
     }
     free(ranked);
-    mosaic->whole.raster = (Raster){
-        frame->width, frame->height, read_mosaic, mosaic, {0, 0, frame->width, frame->height}};
+    mosaic->whole.raster = (Raster){frame->width, frame->height,      read_mosaic,
+                                    mosaic,       frame_cells(frame), &mosaic->occupied};
     return ok;
 }
 
@@ -136,4 +148,6 @@ void mosaic_destroy(Mosaic *mosaic)
     for (size_t i = 0; i < mosaic->pieces.count; i++)
         resampler_destroy(mosaic->pieces.items[i]);
     free(mosaic->pieces.items);
+    free(mosaic->extents.items);
+    free(mosaic->occupied.items);
 }

@@ -8,6 +8,8 @@
 typedef struct {
     GeoRaster whole;
     LIST(Resampler *) pieces; // bottom first
+    Rects extents;            // of those
+    Rects occupied;           // by their data
 } Mosaic;
 
 // Neither the rasters nor the mosaic may move afterwards. Call mosaic_destroy even on failure.

@@ -169,12 +169,9 @@ bool picture_attach(Picture *picture, Input *input, const ImportOptions *options
         read_palette(picture, GDALGetRasterColorTable(band));
     else if (bits && picture->eight_bit)
         picture->gain = 255 / (float)((1 << clamp_i32((int32_t)strtol(bits, NULL, 10), 1, 8)) - 1);
-    const Frame *frame = &input->geo.frame;
-    input->geo.components = 3;
+    input_attach(input, 3, read_picture, picture);
     if (!options->imagery_nodata || !isnan(picture->nodata[0]))
         input->geo.read_without_collar = read_without_collar;
-    input->geo.raster = (Raster){
-        frame->width, frame->height, read_picture, picture, {0, 0, frame->width, frame->height}};
     return true;
 }
 

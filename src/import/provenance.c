@@ -4,7 +4,6 @@
 #include <cpl_string.h>
 #include <sys/stat.h>
 
-#include "base/clock.h"
 #include "base/numbers.h"
 
 typedef enum { SEEN_NAME, SEEN_FILE, SEEN_DATASET } Role;
@@ -66,7 +65,6 @@ static bool is_remote(const char *name)
     return false;
 }
 
-// What cannot be asked for its age counts as changed every time.
 static void add_remote(Provenance *provenance, const char *name)
 {
     VSIStatBufL facts = {0};
@@ -75,7 +73,8 @@ static void add_remote(Provenance *provenance, const char *name)
     const char *tag = CSLFetchNameValue(headers, "ETag");
     uint64_t stamp = hash_add(provenance->remote_stamp, (uint64_t)facts.st_size);
     stamp = hash_add_text(hash_add(stamp, (uint64_t)facts.st_mtime), tag ? tag : "");
-    provenance->remote_stamp = (dated || tag ? stamp : hash_add_real(stamp, clock_now_s())) | 1;
+    provenance->remote_stamp = stamp | 1;
+    provenance->has_undated |= !dated && !tag;
     CSLDestroy(headers);
 }
 

@@ -10,6 +10,7 @@
 typedef struct {
     Paths files;           // on this machine, folders included
     uint64_t remote_stamp; // of the state of all others; 0 if there are none
+    bool has_undated;      // some of those cannot be asked whether they have changed
     Paths names;           // as GDAL has them
     Map seen;
 } Provenance;

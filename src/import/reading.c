@@ -1,6 +1,7 @@
 #include "import/reading.h"
 
 #include "base/console.h"
+#include "import/coverage.h"
 #include "import/jpeg_check.h"
 
 enum { ALPHA_UNSEEN, ALPHA_IS_MASK, ALPHA_IS_DATA };
@@ -98,12 +99,11 @@ int32_t input_glimpses(const Input *input, Glimpse glimpses[MOST_GLIMPSES])
             all, {0, 0, min_i32(all.width, THUMBNAIL_SIDE), min_i32(all.height, THUMBNAIL_SIDE)}};
         return 1;
     }
-    for (int32_t i = 0; i < MOST_GLIMPSES; i++) {
-        const int32_t row = i / ACROSS;
-        const Rect piece = {(int32_t)(all.width * (i % ACROSS + 0.5) / ACROSS) & -SIDE,
-                            (int32_t)(all.height * (row + 0.5) / ACROSS) & -SIDE, SIDE, SIDE};
-        glimpses[i].samples = glimpses[i].size = rect_overlap(piece, all);
-    }
+    Rect places[MOST_GLIMPSES];
+    raster_pick(&(Raster){.occupied = all, .pieces = &input->pieces}, SIDE, (int32_t[]){0, 0}, SIDE,
+                MOST_GLIMPSES, places);
+    for (int32_t i = 0; i < MOST_GLIMPSES; i++)
+        glimpses[i] = (Glimpse){places[i], places[i]};
     return MOST_GLIMPSES;
 }
 
@@ -179,6 +179,8 @@ bool input_apply_mask(Input *input, int32_t worker, const MaskRule *rule, Glimps
         keyed || !(flags & (GMF_ALL_VALID | GMF_NODATA | GMF_ALPHA)) ? GDALGetMaskBand(data) : NULL,
         alpha ? GDALGetRasterBand(dataset, alpha) : NULL};
     const size_t area = rect_area(glimpse.size);
+    if (input->pieces.count && area == rect_area(glimpse.samples))
+        coverage_blank(&input->pieces, glimpse.samples, plane);
     bool ok = true;
     for (size_t m = 0; ok && m < COUNT_OF(masks); m++) {
         uint8_t *mask = masks[m] ? read_mask(input, masks[m], glimpse, error) : NULL;

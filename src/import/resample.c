@@ -14,6 +14,7 @@ struct Resampler {
     Frame to;
     double margin;
     Rect occupied;
+    Rects pieces;
     bool source_wraps, aligned;
     int32_t left, top; // if aligned: the source sample under the target's first
     Mapping *mappings; // to the source, one for each worker
@@ -307,6 +308,28 @@ static Rect find_occupied(const GeoRaster *from, const Frame *to, const Mapping 
     return overlap_on_turns(image, all, forward->turn_columns);
 }
 
+// A vast piece may have any shape on the target, and then no pieces are listed.
+static Rects find_pieces(const GeoRaster *from, const Frame *to, Rect occupied,
+                         const Mapping *forward)
+{
+    Rects found = {0};
+    const Rects *own = from->raster.pieces;
+    for (size_t i = 0; own && i < own->count; i++) {
+        const Frame piece = frame_part(&from->frame, own->items[i], 0);
+        const Rect image = mapping_bounds(forward, rect_grown(own->items[i], 2));
+        if (from->frame.crs != to->crs &&
+            (frame_is_vast(&piece) ||
+             (forward->turn_columns > 0 && image.width > forward->turn_columns / 2))) {
+            found.count = 0;
+            break;
+        }
+        const Rect part = overlap_on_turns(image, occupied, forward->turn_columns);
+        if (!rect_is_empty(part))
+            LIST_PUSH(found, part);
+    }
+    return found;
+}
+
 Resampler *resampler_create(const GeoRaster *from, const Frame *to, double margin, int32_t workers,
                             Error *error)
 {
@@ -314,6 +337,7 @@ Resampler *resampler_create(const GeoRaster *from, const Frame *to, double margi
     const bool ok = mapping_create(&forward, &from->frame, to, error) &&
                     mapping_create(&backward, to, &from->frame, error);
     const Rect occupied = ok ? find_occupied(from, to, &forward, &backward) : (Rect){0};
+    const Rects pieces = ok ? find_pieces(from, to, occupied, &forward) : (Rects){0};
     mapping_destroy(&forward);
     if (!ok) {
         mapping_destroy(&backward);
@@ -324,6 +348,7 @@ Resampler *resampler_create(const GeoRaster *from, const Frame *to, double margi
                              .to = *to,
                              .margin = margin,
                              .occupied = occupied,
+                             .pieces = pieces,
                              .source_wraps = frame_wraps(&from->frame),
                              .mappings = NEW(Mapping, workers),
                              .workers = workers};
@@ -340,6 +365,7 @@ void resampler_destroy(Resampler *resampler)
     for (int32_t i = 0; i < resampler->workers; i++)
         mapping_destroy(&resampler->mappings[i]);
     free(resampler->mappings);
+    free(resampler->pieces.items);
     free(resampler);
 }
 
@@ -351,8 +377,8 @@ void resampler_origin(const Resampler *resampler, int32_t origin[2])
 
 Raster resampler_raster(Resampler *resampler)
 {
-    return (Raster){resampler->to.width, resampler->to.height, read_resampled, resampler,
-                    resampler->occupied};
+    return (Raster){resampler->to.width, resampler->to.height, read_resampled,
+                    resampler,           resampler->occupied,  &resampler->pieces};
 }
 
 bool resampler_read_without_collar(const Resampler *resampler, Rect samples, int32_t worker,

@@ -156,6 +156,14 @@ char *dependencies_describe(const Paths *paths, uint64_t remote_stamp)
     return text;
 }
 
+bool dependencies_write(const char *folder, const char *record, Error *error)
+{
+    char *path = text_format("%s/" DEPENDENCIES_FILE, folder);
+    const bool ok = !record || file_write(path, record, strlen(record), error);
+    free(path);
+    return ok;
+}
+
 static json_t *load_record(const char *folder)
 {
     char *file = text_format("%s/" DEPENDENCIES_FILE, folder);

@@ -13,6 +13,7 @@ uint64_t dependencies_hash_environment(uint64_t hash);
 // path stays so, as GDAL would look for it afresh from another folder. `remote_stamp` stands for
 // what only the importer can look at; 0 for nothing. The caller frees the text.
 char *dependencies_describe(const Paths *paths, uint64_t remote_stamp);
+bool dependencies_write(const char *folder, const char *record, Error *error);
 // Whether `folder` has such a record, with nothing remote, and nothing in it has changed.
 bool dependencies_unchanged(const char *folder);
 // Whether `folder` has exactly this record.

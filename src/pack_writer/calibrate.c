@@ -161,29 +161,15 @@ static bool beats_jpeg(Trial *trial, int32_t threads)
     return spare.colour > 0 && spare.luma > 0;
 }
 
-// Where a sample starts, a share of the way along an axis, on JPEG's lattice if there is room.
-static int32_t place_on_axis(int32_t start, int32_t length, int32_t origin, double share)
-{
-    const int32_t wanted = start + (int32_t)(share * max_i32(length - SAMPLE_SIDE, 0));
-    const int32_t aligned = wanted - ((wanted - origin) & (JPEG_UNIT - 1));
-    return aligned >= start
-               ? aligned
-               : start + (length > 2 * JPEG_UNIT ? (origin - start) & (JPEG_UNIT - 1) : 0);
-}
-
 bool calibrate_step(const Kernels *kernels, const Raster *imagery, const int32_t origin[2],
                     int32_t quality, int32_t threads, double *step, Error *error)
 {
     Trial *trial = NEW(Trial, 1);
     *trial = (Trial){.kernels = kernels, .imagery = imagery, .quality = quality};
-    const Rect all = imagery->occupied;
-    for (int32_t i = 0; i < SAMPLES;
-         i++) { // top to bottom, as PNG and JPEG must be read; spread by the golden ratio
-        const Rect place = {place_on_axis(all.x, all.width, origin[0], fmod(0.3 + 0.618034 * i, 1)),
-                            place_on_axis(all.y, all.height, origin[1], (i + 0.5) / SAMPLES),
-                            SAMPLE_SIDE, SAMPLE_SIDE};
-        trial->samples[i].place = rect_overlap(place, all);
-    }
+    Rect places[SAMPLES];
+    raster_pick(imagery, SAMPLE_SIDE, origin, JPEG_UNIT, SAMPLES, places);
+    for (int32_t i = 0; i < SAMPLES; i++)
+        trial->samples[i].place = places[i];
     parallel_for(threads, SAMPLES, take_sample, trial);
     double too_coarse = COARSEST_STEP;
     *step = FINEST_STEP;

@@ -3,34 +3,34 @@
 #include <stdatomic.h>
 
 #include "base/jobs.h"
-#include "pack_writer/facts.h"
 #include "pack_writer/quantiser.h"
 #include "source/pack/block_codec.h"
-#include "wavelet/stitch.h"
 
 // A block's coefficients depend on two samples before it and one after.
 enum { HALO_BEFORE = 2, HALO_AFTER = 1 };
+// A unit's top blocks wait for rows of the next, and for the first rows of the one after.
+enum { OPEN_UNITS = 3 };
 
 // A ring of one level's most recent rows.
 typedef struct {
     void *samples;
-    Rect occupied; // what is kept; the level is background elsewhere
-    int32_t height, capacity;
-    int32_t received, coded; // rows so far, and rows of blocks so far
+    Rect kept;
+    int32_t capacity;
+    int32_t coded; // the next row of blocks
 } Rows;
 
 struct Encoder {
     EncoderSetup setup;
-    LayerId layer;
-    Pyramid pyramid;
-    int32_t bits;
-    Spool *spool;
-    Rows levels[MOST_LEVELS + 1];
+    const Stage *stage;
+    Rect area;
+    int32_t next_y; // of the input
+    Rows levels[STAGE_LEVELS];
+    Unit *units[OPEN_UNITS]; // by band, in a ring
 };
 
 typedef struct {
     Encoder *encoder;
-    int32_t level;
+    BlockId first;
     atomic_bool failed;
     Error *error;
 } BlockRow;
@@ -38,47 +38,45 @@ typedef struct {
 // Eight-bit layers keep their rows as int16_t.
 static bool is_narrow(const Encoder *encoder)
 {
-    return encoder->bits <= 8;
+    return encoder->stage->bits <= 8;
 }
 
 static ptrdiff_t row_start(const Rows *rows, int32_t component, int32_t x, int32_t y)
 {
-    return at(x - rows->occupied.x, component * rows->capacity + y % rows->capacity,
-              rows->occupied.width);
+    return at(x - rows->kept.x, component * rows->capacity + y % rows->capacity, rows->kept.width);
 }
 
 static void store(Encoder *encoder, int32_t level, int32_t component, Rect place,
                   const int32_t *samples, int32_t stride)
 {
-    const Rows *rows = &encoder->levels[level];
-    const Rect kept = rect_overlap(place, rows->occupied);
-    for (int32_t y = kept.y; y <= rect_last_y(kept) && kept.width > 0; y++) {
-        const ptrdiff_t start = row_start(rows, component, kept.x, y);
-        const int32_t *from = samples + at(kept.x - place.x, y - place.y, stride);
+    const Rows *rows = &encoder->levels[level - encoder->stage->level];
+    const Rect part = rect_overlap(place, rows->kept);
+    for (int32_t y = part.y; y <= rect_last_y(part) && part.width > 0; y++) {
+        const ptrdiff_t start = row_start(rows, component, part.x, y);
+        const int32_t *from = samples + at(part.x - place.x, y - place.y, stride);
         if (is_narrow(encoder))
-            for (int32_t x = 0; x < kept.width; x++)
+            for (int32_t x = 0; x < part.width; x++)
                 ((int16_t *)rows->samples)[start + x] = (int16_t)from[x];
         else
-            memcpy((int32_t *)rows->samples + start, from, (size_t)kept.width * sizeof *from);
+            memcpy((int32_t *)rows->samples + start, from, (size_t)part.width * sizeof *from);
     }
 }
 
 static void load(const Encoder *encoder, int32_t level, int32_t component, Rect place,
                  int32_t *samples)
 {
-    const Rows *rows = &encoder->levels[level];
-    const Rect kept = rect_overlap(place, rows->occupied);
-    if (memcmp(&kept, &place, sizeof kept) != 0)
-        for (size_t i = 0; i < rect_area(place); i++)
-            samples[i] = encoder->setup.background;
-    for (int32_t y = kept.y; y <= rect_last_y(kept) && kept.width > 0; y++) {
-        const ptrdiff_t start = row_start(rows, component, kept.x, y);
-        int32_t *to = samples + rect_index(place, kept.x, y);
+    const Rows *rows = &encoder->levels[level - encoder->stage->level];
+    const Rect part = rect_overlap(place, rows->kept);
+    if (memcmp(&part, &place, sizeof part) != 0)
+        memset(samples, 0, rect_area(place) * sizeof *samples); // too far out to reach the area
+    for (int32_t y = part.y; y <= rect_last_y(part) && part.width > 0; y++) {
+        const ptrdiff_t start = row_start(rows, component, part.x, y);
+        int32_t *to = samples + rect_index(place, part.x, y);
         if (is_narrow(encoder))
-            for (int32_t x = 0; x < kept.width; x++)
+            for (int32_t x = 0; x < part.width; x++)
                 to[x] = ((const int16_t *)rows->samples)[start + x];
         else
-            memcpy(to, (const int32_t *)rows->samples + start, (size_t)kept.width * sizeof *to);
+            memcpy(to, (const int32_t *)rows->samples + start, (size_t)part.width * sizeof *to);
     }
 }
 
@@ -94,113 +92,152 @@ static void crop_bands(IntPlane around, int32_t left, int32_t top, IntPlane own)
     }
 }
 
-// Fills `plane` with a block's part of the whole level's transform, and passes its LL up a level.
-static void transform_block(Encoder *encoder, BlockId id, int32_t component, IntPlane plane)
+// NULL for a block of the ring, which is transformed only for the sake of the next level.
+static Unit *unit_of(const Encoder *encoder, BlockId id)
 {
-    const Rect own = pyramid_block_samples(&encoder->pyramid, id);
+    const Rect own = stage_blocks(encoder->stage, encoder->area, id.level);
+    const int32_t band = id.y * (BLOCK_SIZE << (id.level - encoder->stage->level)) / CELL_SIZE;
+    return rect_is_empty(rect_overlap(own, (Rect){id.x, id.y, 1, 1}))
+               ? NULL
+               : encoder->units[band % OPEN_UNITS];
+}
+
+static bool is_even(const int32_t *samples, size_t count)
+{
+    return memcmp(samples, samples + 1, (count - 1) * sizeof *samples) == 0;
+}
+
+// Fills `plane` with a block's part of the whole level's transform, and passes its LL up a level.
+// Returns false if it has no detail at all, as most blocks of a mask; `plane` is then not set.
+static bool transform_block(Encoder *encoder, BlockId id, int32_t component, IntPlane plane)
+{
+    const Stage *stage = encoder->stage;
+    const Rect own = pyramid_block_samples(&stage->pyramid, id);
     const Rect haloed =
         rect_overlap(rect_spanning(own.x - HALO_BEFORE, own.y - HALO_BEFORE,
                                    rect_last_x(own) + HALO_AFTER, rect_last_y(own) + HALO_AFTER),
-                     pyramid_level(&encoder->pyramid, id.level));
+                     pyramid_level(&stage->pyramid, id.level));
     const int32_t left = own.x - haloed.x, top = own.y - haloed.y;
     const IntPlane around = {NEW(int32_t, rect_area(haloed)), haloed.width, haloed.height,
                              haloed.width};
-    Record *record = spool_record(encoder->spool, id);
+    Unit *unit = unit_of(encoder, id);
+    BlockFacts *facts = unit && component == 0 ? &unit_entry(unit, id)->facts : NULL;
     load(encoder, id.level, component, haloed, around.samples);
-    if (component == 0 && id.level == 0)
-        facts_measure_ranges(record,
+    const bool even = is_even(around.samples, rect_area(haloed));
+    if (facts && id.level == 0 && even && stage->layer != LAYER_HEIGHT)
+        facts->low = facts->high = around.samples[0];
+    else if (facts && id.level == 0)
+        facts_measure_ranges(facts, unit_ranges(unit, id),
                              (IntPlane){around.samples + at(left, top, around.stride),
-                                        around.width - left, around.height - top, around.stride},
-                             encoder->layer == LAYER_HEIGHT);
-    lifting_forward(encoder->setup.kernels, around);
-    crop_bands(around, left, top, plane);
+                                        around.width - left, around.height - top, around.stride});
+    IntPlane low = lifting_band(plane, BAND_LL);
+    if (even) {
+        low.samples = around.samples;
+        low.stride = 0;
+    } else {
+        lifting_forward(stage->workspace->kernels, around);
+        crop_bands(around, left, top, plane);
+        if (facts)
+            facts_measure_detail(facts, plane);
+    }
+    if (id.level < stage_top(stage))
+        store(encoder, id.level + 1, component, (Rect){own.x / 2, own.y / 2, low.width, low.height},
+              low.samples, low.stride);
+    else if (unit)
+        unit_add_coarse(unit, id, component, low);
     free(around.samples);
-    if (component == 0)
-        facts_measure_detail(record, plane);
-    const IntPlane low = lifting_band(plane, BAND_LL);
-    store(encoder, id.level + 1, component, (Rect){own.x / 2, own.y / 2, low.width, low.height},
-          low.samples, low.stride);
+    return !even;
 }
 
-static void code_block(void *context, int32_t column, int32_t worker)
+static bool code_component(Encoder *encoder, BlockId id, int32_t component, IntPlane plane,
+                           Bytes *packets, Error *error)
+{
+    const Stage *stage = encoder->stage;
+    const bool root = id.level == stage->pyramid.levels;
+    if (root)
+        load(encoder, id.level, component, pyramid_block_samples(&stage->pyramid, id),
+             plane.samples);
+    if ((!root && !transform_block(encoder, id, component, plane)) || !unit_of(encoder, id)) {
+        LIST_PUSH(*packets, EMPTY_PACKET);
+        return true;
+    }
+    const int32_t dropped = root ? 0 : quantise(plane, encoder->setup.step, id.level, component);
+    return block_encode(stage->workspace->kernels, plane, root, stage->bits, dropped, packets,
+                        error);
+}
+
+static void code_block(void *context, int32_t index, int32_t worker)
 {
     (void)worker;
     BlockRow *row = context;
     Encoder *encoder = row->encoder;
-    const BlockId id = {row->level, column, encoder->levels[row->level].coded};
-    const Rect own = pyramid_block_samples(&encoder->pyramid, id);
-    const bool root = id.level == encoder->pyramid.levels;
-    if (!root && rect_is_empty(rect_overlap(rect_grown(own, 2 * HALO_BEFORE + 2),
-                                            encoder->levels[id.level].occupied))) {
-        *spool_record(encoder->spool, id) =
-            (Record){.facts = {.low = encoder->setup.background, .high = encoder->setup.background},
-                     .packet_sizes = {1, 1, 1}};
+    const BlockId id = {row->first.level, row->first.x + index, row->first.y};
+    Unit *unit = unit_of(encoder, id);
+    if (!unit && id.level == stage_top(encoder->stage))
         return;
-    }
+    const Rect own = pyramid_block_samples(&encoder->stage->pyramid, id);
     const IntPlane plane = {NEW(int32_t, rect_area(own)), own.width, own.height, own.width};
     Bytes packets = {0};
     Error error;
     bool ok = true;
-    for (int32_t c = 0; ok && c < encoder->pyramid.components; c++) {
-        if (root)
-            load(encoder, id.level, c, own, plane.samples);
-        else
-            transform_block(encoder, id, c, plane);
-        const int32_t dropped = root ? 0 : quantise(plane, encoder->setup.step, id.level, c);
+    for (int32_t c = 0; ok && c < encoder->stage->pyramid.components; c++) {
         const size_t before = packets.count;
-        ok = block_encode(encoder->setup.kernels, plane, root, encoder->bits, dropped, &packets,
-                          &error);
-        spool_record(encoder->spool, id)->packet_sizes[c] = (uint32_t)(packets.count - before);
+        ok = code_component(encoder, id, c, plane, &packets, &error);
+        if (unit)
+            unit_entry(unit, id)->packet_sizes[c] = (uint32_t)(packets.count - before);
     }
-    if (!(ok && spool_add(encoder->spool, id, &packets, &error)) &&
+    if (!(ok && (!unit || unit_add_packets(unit, id, &packets, &error))) &&
         !atomic_exchange(&row->failed, true))
         *row->error = error;
     free(packets.items);
     free(plane.samples);
 }
 
-static bool receive_rows(Encoder *encoder, int32_t level, int32_t count, Error *error)
+static bool commit_band(Encoder *encoder, int32_t band, Error *error)
 {
-    Rows *rows = &encoder->levels[level];
-    const Rect blocks = pyramid_blocks(&encoder->pyramid, level);
-    rows->received = min_i32(rows->received + count, rows->height);
-    while (rows->coded < blocks.height &&
-           rows->received >= min_i32((rows->coded + 1) * BLOCK_SIZE + HALO_AFTER, rows->height)) {
-        BlockRow row = {.encoder = encoder, .level = level, .error = error};
-        parallel_for(encoder->setup.threads, blocks.width, code_block, &row);
-        rows->coded++;
-        if (row.failed || (level < encoder->pyramid.levels &&
-                           !receive_rows(encoder, level + 1, BAND_SIZE, error)))
+    if (band < encoder->area.y / CELL_SIZE || band > rect_last_y(encoder->area) / CELL_SIZE)
+        return true;
+    Unit **unit = &encoder->units[band % OPEN_UNITS];
+    const bool ok = unit_commit(*unit, encoder->setup.below, &encoder->setup.absent, error);
+    unit_destroy(*unit);
+    *unit = NULL;
+    return ok;
+}
+
+// A level now has its rows up to `end`.
+static bool receive_rows(Encoder *encoder, int32_t level, int32_t end, Error *error)
+{
+    Rows *rows = &encoder->levels[level - encoder->stage->level];
+    const int32_t bottom = rows->kept.y + rows->kept.height, left = rows->kept.x / BLOCK_SIZE;
+    while (rows->coded * BLOCK_SIZE < bottom &&
+           end >= min_i32((rows->coded + 1) * BLOCK_SIZE + HALO_AFTER, bottom)) {
+        BlockRow row = {.encoder = encoder, .first = {level, left, rows->coded++}, .error = error};
+        parallel_for(encoder->stage->workspace->threads,
+                     rect_last_x(rows->kept) / BLOCK_SIZE - left + 1, code_block, &row);
+        if (row.failed || !(level < stage_top(encoder->stage)
+                                ? receive_rows(encoder, level + 1, rows->coded * BAND_SIZE, error)
+                                : commit_band(encoder, row.first.y, error)))
             return false;
     }
     return true;
 }
 
-Encoder *encoder_create(const EncoderSetup *setup, const Manifest *manifest, LayerId layer,
-                        Error *error)
+Encoder *encoder_create(const EncoderSetup *setup, Rect area)
 {
-    const Layer *entry = &manifest->info.layers[layer];
-    Spool *spool = spool_create(setup->folder, &entry->pyramid, error);
-    if (!spool)
-        return NULL;
+    const Stage *stage = setup->stage;
+    Rect kept =
+        rect_overlap(rect_grown(area, BLOCK_SIZE), pyramid_level(&stage->pyramid, stage->level));
     Encoder *encoder = NEW(Encoder, 1);
-    *encoder = (Encoder){.setup = *setup,
-                         .layer = layer,
-                         .pyramid = entry->pyramid,
-                         .bits = entry->bits,
-                         .spool = spool};
-    Rect occupied = setup->occupied;
-    for (int32_t level = 0; level <= entry->pyramid.levels; level++) {
-        const Rect all = pyramid_level(&entry->pyramid, level);
-        Rows *rows = &encoder->levels[level];
-        *rows = (Rows){.occupied = rect_overlap(occupied, all),
-                       .height = all.height,
-                       .capacity = min_i32(all.height, HALO_BEFORE + BLOCK_SIZE +
-                                                           (level ? BAND_SIZE : BLOCK_SIZE))};
-        rows->samples =
-            memory_new((size_t)row_start(rows, entry->pyramid.components, rows->occupied.x, 0),
-                       is_narrow(encoder) ? 2 : 4);
-        occupied = stitch_support(occupied);
+    *encoder = (Encoder){.setup = *setup, .stage = stage, .area = area, .next_y = kept.y};
+    for (int32_t i = 0; i <= stage_top(stage) - stage->level; i++) {
+        Rows *rows = &encoder->levels[i];
+        *rows = (Rows){.kept = kept,
+                       .capacity = min_i32(kept.height,
+                                           HALO_BEFORE + BLOCK_SIZE + (i ? BAND_SIZE : BLOCK_SIZE)),
+                       .coded = kept.y / BLOCK_SIZE};
+        rows->samples = memory_new((size_t)row_start(rows, stage->pyramid.components, kept.x, 0),
+                                   is_narrow(encoder) ? 2 : 4);
+        kept = rect_spanning(kept.x / 2, kept.y / 2, rect_last_x(kept) / 2, rect_last_y(kept) / 2);
     }
     return encoder;
 }
@@ -209,30 +246,43 @@ void encoder_destroy(Encoder *encoder)
 {
     if (!encoder)
         return;
-    for (int32_t level = 0; level <= encoder->pyramid.levels; level++)
-        free(encoder->levels[level].samples);
-    spool_destroy(encoder->spool);
+    for (int32_t i = 0; i < STAGE_LEVELS; i++)
+        free(encoder->levels[i].samples);
+    for (int32_t i = 0; i < OPEN_UNITS; i++)
+        unit_destroy(encoder->units[i]);
     free(encoder);
+}
+
+Rect encoder_input(const Encoder *encoder)
+{
+    return encoder->levels[0].kept;
+}
+
+bool encoder_begin_strip(Encoder *encoder, Error *error)
+{
+    const int32_t y = encoder->next_y;
+    const Rect band =
+        rect_overlap(encoder->area, (Rect){encoder->area.x, y, encoder->area.width, CELL_SIZE});
+    if (y % CELL_SIZE != 0 || rect_is_empty(band))
+        return true;
+    encoder->units[y / CELL_SIZE % OPEN_UNITS] = unit_create(encoder->stage, band, error);
+    return encoder->units[y / CELL_SIZE % OPEN_UNITS] != NULL;
 }
 
 void encoder_put(Encoder *encoder, int32_t component, Rect tile, const int32_t *samples)
 {
-    store(encoder, 0, component, tile, samples, tile.width);
+    store(encoder, encoder->stage->level, component, tile, samples, tile.width);
 }
 
-void encoder_describe(Encoder *encoder, Rect tile, Appearance appearance)
+Entry *encoder_entry(Encoder *encoder, Rect tile)
 {
-    spool_record(encoder->spool, (BlockId){0, tile.x / BLOCK_SIZE, tile.y / BLOCK_SIZE})
-        ->facts.appearance = appearance;
+    const BlockId id = {encoder->stage->level, tile.x / BLOCK_SIZE, tile.y / BLOCK_SIZE};
+    Unit *unit = unit_of(encoder, id);
+    return unit ? unit_entry(unit, id) : NULL;
 }
 
 bool encoder_end_strip(Encoder *encoder, Error *error)
 {
-    return receive_rows(encoder, 0, BLOCK_SIZE, error);
-}
-
-bool encoder_finish(Encoder *encoder, Manifest *manifest, const Bytes *geotiff, Error *error)
-{
-    facts_gather(encoder->spool, &encoder->pyramid);
-    return spool_write_layer(encoder->spool, manifest, encoder->layer, geotiff, error);
+    encoder->next_y += BLOCK_SIZE;
+    return receive_rows(encoder, encoder->stage->level, encoder->next_y, error);
 }

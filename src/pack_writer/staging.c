@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "base/files.h"
-#include "source/pack/manifest.h"
+#include "pack_writer/sidecars.h"
 
 #define PREFIX ".terrawave-partial-"
 
@@ -19,19 +19,18 @@ static bool is_dots(const char *name)
 
 static bool belongs_to_pack(const char *name)
 {
-    // GDAL and QGIS leave statistics beside the files that they open.
     bool ours = strcmp(name, MANIFEST_FILE) == 0 || strcmp(name, DEPENDENCIES_FILE) == 0 ||
-                path_has_extension(name, ".jp2.aux.xml") || path_has_extension(name, ".jp2.msk");
+                is_pack_sidecar(name);
     for (int32_t layer = 0; layer < LAYER_COUNT; layer++)
         ours = ours || strcmp(name, layer_file((LayerId)layer)) == 0 ||
+               strcmp(name, layer_packets_file((LayerId)layer)) == 0 ||
                strcmp(name, layer_index_file((LayerId)layer)) == 0;
     return ours;
 }
 
-static bool check_destination(const Staging *staging, Error *error)
+bool staging_check(const char *path, Replace replace, Error *error)
 {
-    const char *path = staging->destination;
-    if (staging->replace == REPLACE_ANYTHING)
+    if (replace == REPLACE_ANYTHING)
         return true;
     DIR *folder = opendir(path);
     if (!folder)
@@ -52,7 +51,7 @@ static bool check_destination(const Staging *staging, Error *error)
         return ok;
     if (!has_manifest)
         return FAIL(error, "%s is neither empty nor a pack; choose another folder", path);
-    return staging->replace == REPLACE_PACK ||
+    return replace == REPLACE_PACK ||
            FAIL(error, "%s is already a pack; give --force to replace it", path);
 }
 
@@ -111,7 +110,8 @@ bool staging_begin(Staging *staging, const char *destination, Replace replace, E
     const char *slash = strrchr(path, '/');
     char *parent =
         slash ? text_format("%.*s", max_i32((int32_t)(slash - path), 1), path) : text_format(".");
-    bool ok = check_destination(staging, error) && folder_create(parent, error);
+    bool ok = staging_check(staging->destination, staging->replace, error) &&
+              folder_create(parent, error);
     if (ok)
         remove_abandoned(parent);
     ok = ok && create_locked(staging, parent, error);
@@ -159,7 +159,7 @@ bool staging_commit(Staging *staging, Error *error)
     if (rename(staging->folder, staging->destination) == 0)
         return true;
     if (errno == ENOTEMPTY || errno == EEXIST) {
-        if (!check_destination(staging, error))
+        if (!staging_check(staging->destination, staging->replace, error))
             return false;
         if (renameat2(AT_FDCWD, staging->folder, AT_FDCWD, staging->destination, RENAME_EXCHANGE) ==
                 0 ||

@@ -18,7 +18,9 @@ typedef struct {
     Replace replace;
 } Staging;
 
-// Refuses a destination that holds what it may not replace. Also clears away what killed packers
+// Refuses a destination that holds what may not be replaced.
+bool staging_check(const char *path, Replace replace, Error *error);
+// Checks that, and clears away what killed packers
 // left beside the destination.
 bool staging_begin(Staging *staging, const char *destination, Replace replace, Error *error);
 bool staging_commit(Staging *staging, Error *error);

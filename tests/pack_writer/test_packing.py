@@ -21,6 +21,24 @@ def decompress(path, reduce):
     return np.array(planes)
 
 
+def read_sparse_index(path, entry, layer):
+    """Each block's offset, size and checksum, from docs/pack-format.md alone."""
+    data, at, size = path.read_bytes(), 8 * entry["index_runs"], 32 + {"height": 128, "imagery": 4}.get(layer, 0)
+
+    def check(start, end):
+        assert zlib.crc32(data[start:end], (entry["digest"] + start) % 2**32) == struct.unpack_from("<I", data, end)[0]
+        return end + 4
+
+    runs, at = list(struct.iter_unpack("<4H", data[:at])), check(0, at)
+    for level, row, first, count in runs:
+        columns, rows = (-(-side // (256 << level)) for side in entry["size"])
+        for column in range(first, first + count):
+            blocks = min(8, columns - 8 * column) * min(8, rows - 8 * row)
+            yield from (struct.unpack_from("<QII", data, at + i * size) for i in range(blocks))
+            at = check(at, at + blocks * size)
+    assert at == len(data) == entry["index_bytes"]
+
+
 def contents(folder):
     return {file.name: file.read_bytes() for file in Path(folder).iterdir()}
 
@@ -88,14 +106,17 @@ class Oracles(Case):
                   *manifest["transform"], *sum(manifest.get("lattice", []), [])]
         for layer in layers:
             values += manifest[layer]["size"] + [manifest[layer][key] for key in ("bits", "bytes", "digest")]
-            data = (pack / f"{layer.replace('_', '-')}.jp2").read_bytes()
-            blocks = [record for record in read_index(pack, layer).values() if record[1]]
+            name = layer.replace("_", "-")
+            data = (pack / (name + (".packets" if "sparse" in manifest else ".jp2"))).read_bytes()
+            records = read_sparse_index(pack / f"{name}.idx", manifest[layer], layer) if "sparse" in manifest else read_index(pack, layer).values()
+            blocks = [record for record in records if record[1]]
             self.assertTrue(blocks)
             for offset, size, checksum, *_ in blocks:
                 self.assertEqual(zlib.crc32(data[offset:offset + size]), checksum)
         if manifest["format"] == 2:
             values += [manifest["body"]["radius"], manifest["body"]["flattening"],
                        ("lattice", "degrees", "mercator").index(manifest["grid"]), *manifest.get("graticule", [])]
+        values += [manifest[layer][key] for layer in layers for key in ("index_runs", "index_bytes") if "sparse" in manifest]
         self.assertEqual(zlib.crc32(struct.pack(f"<{len(values)}d", *(v + 0.0 for v in values))), manifest["checksum"])
 
 

@@ -267,6 +267,26 @@ static void format_version_2_still_opens_whole(void **state)
     source_close(pack);
 }
 
+// Two patches, 2^21 samples apart. It is never written again.
+static void a_sparse_pack_still_opens_whole(void **state)
+{
+    (void)state;
+    Error error;
+    Source *pack = pack_open(FIXTURES "/format-2-sparse", &error);
+    assert_non_null(pack);
+    for (int32_t third = 0; third < 3; third++) {
+        const Rect patch = {third << 20, 0, 36, 18};
+        float *heights = region_read_masked(
+            pack, LAYER_HEIGHT, 0, patch, &(RegionOptions){kernels_select(true), 2, NULL}, &error);
+        assert_non_null(heights);
+        for (int32_t i = 0; i < patch.width * patch.height; i++)
+            assert_true(third == 1 ? isnan(heights[i])
+                                   : heights[i] == globe_height(i % 36, i / 36));
+        free(heights);
+    }
+    source_close(pack);
+}
+
 static void a_credit_is_one_line_of_whole_characters(void **state)
 {
     (void)state;
@@ -294,6 +314,7 @@ int main(void)
         cmocka_unit_test(a_newer_format_is_refused_by_name),
         cmocka_unit_test(format_version_1_still_opens_whole),
         cmocka_unit_test(format_version_2_still_opens_whole),
+        cmocka_unit_test(a_sparse_pack_still_opens_whole),
         cmocka_unit_test(a_credit_is_one_line_of_whole_characters)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

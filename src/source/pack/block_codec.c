@@ -100,7 +100,7 @@ bool block_encode(const Kernels *kernels, IntPlane plane, bool root, int32_t bit
     for (int32_t y = 0; y < low.height && !root; y++)
         memset(low.samples + at(0, y, low.stride), 0, (size_t)low.width * sizeof(int32_t));
     if (is_all_zero(plane)) {
-        LIST_PUSH(*packets, 0); // the empty packet
+        LIST_PUSH(*packets, EMPTY_PACKET);
         return true;
     }
     if (!root)

@@ -8,6 +8,8 @@
 #include "base/bytes.h"
 #include "source/terrain_info.h"
 
+enum { EMPTY_PACKET = 0 }; // its one byte
+
 // Appends one component's packet. `plane` is transformed, or a root's samples, and is overwritten.
 // Its magnitudes are already shifted right by `dropped_planes`.
 bool block_encode(const Kernels *kernels, IntPlane plane, bool root, int32_t bits,

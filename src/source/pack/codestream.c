@@ -102,6 +102,12 @@ void codestream_append_tile_part(int32_t part, int32_t parts, const uint32_t *pa
     free(sizes.items);
 }
 
+void codestream_set_tile_part_count(Bytes *header, int32_t parts)
+{
+    enum { TNSOT_OFFSET = 11 };
+    header->items[TNSOT_OFFSET] = (uint8_t)parts;
+}
+
 static void begin_box(Bytes *out, const char type[4], uint64_t content_bytes)
 {
     const bool is_long = content_bytes > UINT32_MAX - 8;

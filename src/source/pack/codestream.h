@@ -4,7 +4,7 @@
 #include "base/bytes.h"
 #include "wavelet/pyramid.h"
 
-enum { MARKER_SOT = 0xff90, MARKER_SOD = 0xff93, MARKER_EOC = 0xffd9 };
+enum { MARKER_SOT = 0xff90, MARKER_SOD = 0xff93, MARKER_EOC = 0xffd9, MARKER_BYTES = 2 };
 
 // One tile, one layer, reversible 5/3, RPCL, 256x256 precincts, 64x64 code-blocks.
 typedef struct {
@@ -23,6 +23,9 @@ void codestream_append_header(const Codestream *shape, Bytes *out);
 // All that comes before a tile-part's packets. With `count` above 0 it lists their sizes in PLT.
 void codestream_append_tile_part(int32_t part, int32_t parts, const uint32_t *packet_sizes,
                                  size_t count, uint64_t packet_bytes, Bytes *out);
+
+// Changes the number of parts in such a header.
+void codestream_set_tile_part_count(Bytes *header, int32_t parts);
 
 // The boxes of a .jp2 file, up to where its codestream starts. `geotiff`, if not empty, becomes the
 // GeoJP2 box.

@@ -14,7 +14,7 @@ typedef struct {
     uint64_t size;
 } OpenFile;
 
-enum { FILE_COUNT = 1 + 2 * LAYER_COUNT };
+enum { FILE_COUNT = 1 + 3 * LAYER_COUNT };
 
 typedef struct {
     PackFiles files;
@@ -89,6 +89,7 @@ PackFiles *folder_files_open(const char *path, Error *error)
     *file++ = open_file(directory, MANIFEST_FILE);
     for (int32_t layer = 0; layer < LAYER_COUNT; layer++) {
         *file++ = open_file(directory, layer_file((LayerId)layer));
+        *file++ = open_file(directory, layer_packets_file((LayerId)layer));
         *file++ = open_file(directory, layer_index_file((LayerId)layer));
     }
     close(directory);

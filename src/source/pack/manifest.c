@@ -5,12 +5,12 @@
 #include "base/bytes.h"
 
 static const struct {
-    const char *file, *index_file;
+    const char *file, *packets_file, *index_file;
 } layer_names[LAYER_COUNT] = {
-    {"height.jp2", "height.idx"},
-    {"imagery.jp2", "imagery.idx"},
-    {"height-mask.jp2", "height-mask.idx"},
-    {"imagery-mask.jp2", "imagery-mask.idx"},
+    {"height.jp2", "height.packets", "height.idx"},
+    {"imagery.jp2", "imagery.packets", "imagery.idx"},
+    {"height-mask.jp2", "height-mask.packets", "height-mask.idx"},
+    {"imagery-mask.jp2", "imagery-mask.packets", "imagery-mask.idx"},
 };
 
 const char *layer_file(LayerId layer)
@@ -21,9 +21,18 @@ const char *layer_index_file(LayerId layer)
 {
     return layer_names[layer].index_file;
 }
-static bool is_side(int32_t size)
+const char *layer_packets_file(LayerId layer)
 {
-    return size >= 1 && size <= MOST_SIDE;
+    return layer_names[layer].packets_file;
+}
+const char *manifest_data_file(const Manifest *manifest, LayerId layer)
+{
+    return manifest->is_sparse ? layer_packets_file(layer) : layer_file(layer);
+}
+
+static bool has_sides(int32_t width, int32_t height, int32_t most)
+{
+    return min_i32(width, height) >= 1 && max_i32(width, height) <= most;
 }
 
 // The finer raster's size fixes the coarser one's.
@@ -39,12 +48,13 @@ bool manifest_shape_layers(Manifest *manifest, int32_t imagery_width, int32_t im
     const int32_t width = manifest->info.grid.width, height = manifest->info.grid.height,
                   shift = manifest->info.shift;
     const bool has_imagery = imagery_width != 0 || imagery_height != 0;
-    if (!is_side(width) || !is_side(height))
-        return FAIL(error, "%dx%d heights are outside the limit of 1 to %d a side", width, height,
-                    MOST_SIDE);
-    if (has_imagery && (!is_side(imagery_width) || !is_side(imagery_height)))
+    const int32_t most = manifest->is_sparse ? MOST_SIDE : MOST_DENSE_SIDE;
+    if (has_imagery && !has_sides(imagery_width, imagery_height, most))
         return FAIL(error, "%dx%d imagery is outside the limit of 1 to %d a side", imagery_width,
-                    imagery_height, MOST_SIDE);
+                    imagery_height, most);
+    if (!has_sides(width, height, most))
+        return FAIL(error, "%dx%d heights are outside the limit of 1 to %d a side", width, height,
+                    most);
     if (shift < -MOST_SHIFT || shift > MOST_SHIFT ||
         (has_imagery ? !sizes_agree(width, imagery_width, shift) ||
                            !sizes_agree(height, imagery_height, shift)
@@ -88,7 +98,7 @@ static int32_t oldest_format(const Manifest *m)
     const Grid *grid = &m->info.grid;
     const bool on_wgs84 =
         grid->body.radius_m == WGS84.radius_m && grid->body.flattening == WGS84.flattening;
-    return grid->kind == GRID_LATTICE && on_wgs84 && !m->is_wide ? 1 : 2;
+    return grid->kind == GRID_LATTICE && on_wgs84 && !m->is_wide && !m->is_sparse ? 1 : 2;
 }
 
 // The size of the character at `text` if it is valid UTF-8, else 0.
@@ -147,6 +157,10 @@ static uint32_t checksum_of(const Manifest *m)
     if (grid->kind != GRID_LATTICE)
         append_reals(&bytes, (double[]){g->lon_deg, g->lon_step_deg, g->row_deg, g->row_step_deg},
                      4);
+    for (int32_t id = 0; m->is_sparse && id < LAYER_COUNT; id++)
+        if (m->info.layers[id].present)
+            append_reals(&bytes,
+                         (double[]){(double)m->indexes[id].runs, (double)m->indexes[id].bytes}, 2);
     const uint32_t checksum = bytes_checksum(0, bytes.items, bytes.count);
     free(bytes.items);
     return checksum;
@@ -194,7 +208,14 @@ char *manifest_format(const Manifest *m)
                                           l->pyramid.height, "levels", l->pyramid.levels, "bits",
                                           l->bits, "bytes", (json_int_t)l->bytes, "digest",
                                           (json_int_t)m->digests[id]));
+        if (l->present && m->is_sparse)
+            json_object_update_new(json_object_get(root, layer_name((LayerId)id)),
+                                   json_pack("{sI sI}", "index_runs",
+                                             (json_int_t)m->indexes[id].runs, "index_bytes",
+                                             (json_int_t)m->indexes[id].bytes));
     }
+    if (m->is_sparse)
+        json_object_set_new(root, "sparse", json_true());
     if (m->info.credit[0])
         json_object_set_new(root, "credit", json_string(m->info.credit));
     format_grid(m, root);
@@ -224,11 +245,26 @@ static bool parse_layer(json_t *root, LayerId id, Layer *layer, uint32_t *digest
            FAIL(error, "%s has impossible bits or bytes", layer_name(id));
 }
 
+static bool parse_index_extent(json_t *root, LayerId id, IndexExtent *extent, Error *error)
+{
+    enum { MOST_RUNS = 1 << 24 }; // more than every other page of the largest layer
+    json_int_t runs = 0, bytes = 0;
+    json_unpack(json_object_get(root, layer_name(id)), "{sI sI}", "index_runs", &runs,
+                "index_bytes", &bytes);
+    *extent = (IndexExtent){(uint64_t)runs, (uint64_t)bytes};
+    return (runs >= 1 && runs <= MOST_RUNS && bytes > 32 * runs) ||
+           FAIL(error, "%s has an impossible index", layer_name(id));
+}
+
 static bool parse_layers(json_t *root, Manifest *manifest, Error *error)
 {
     Layer stated[LAYER_COUNT] = {0};
+    manifest->is_sparse =
+        manifest->info.format >= 2 && json_is_true(json_object_get(root, "sparse"));
     for (int32_t id = 0; id < LAYER_COUNT; id++)
-        if (!parse_layer(root, (LayerId)id, &stated[id], &manifest->digests[id], error))
+        if (!parse_layer(root, (LayerId)id, &stated[id], &manifest->digests[id], error) ||
+            (manifest->is_sparse && stated[id].present &&
+             !parse_index_extent(root, (LayerId)id, &manifest->indexes[id], error)))
             return false;
     memcpy(manifest->info.layers, stated, sizeof stated);
     manifest->info.grid.width = stated[LAYER_HEIGHT].pyramid.width;
@@ -357,7 +393,8 @@ bool manifest_parse(const uint8_t *text, size_t size, Manifest *manifest, Error 
         error_set(error, STATUS_FAILED,
                   MANIFEST_FILE " is not a Terrawave manifest: it has no format version");
     else if (!(ok = parse_fields(root, manifest, error)))
-        error_prefix(error, MANIFEST_FILE " is damaged");
+        error_prefix(error, MANIFEST_FILE " is damaged%s",
+                     format > 1 ? ", for format version 2" : "");
     json_decref(root);
     return ok;
 }

@@ -12,6 +12,7 @@ typedef struct {
     Manifest manifest;
     PackFiles *files;
     Bytes index_heads[LAYER_COUNT];
+    IndexDirectory directories[LAYER_COUNT];
 } Pack;
 
 static PackFile index_file(const Pack *pack, LayerId layer)
@@ -48,7 +49,8 @@ static bool read_range(const Pack *pack, PackFile file, ByteRange range, uint8_t
 static bool holds_page(const Source *source, LayerId layer, BlockId page)
 {
     const Pack *pack = (const Pack *)source;
-    const ByteRange range = index_page_range(&pack->manifest, layer, page);
+    const ByteRange range =
+        index_page_range(&pack->manifest, layer, &pack->directories[layer], page);
     return range.offset + range.size <= pack->index_heads[layer].count;
 }
 
@@ -56,7 +58,11 @@ static bool read_page(const Source *source, LayerId layer, BlockId id, IndexPage
                       Error *error)
 {
     const Pack *pack = (const Pack *)source;
-    const ByteRange range = index_page_range(&pack->manifest, layer, id);
+    const ByteRange range = index_page_range(&pack->manifest, layer, &pack->directories[layer], id);
+    if (range.size == 0) {
+        index_page_of_absent(&pack->manifest, layer, page);
+        return true;
+    }
     const Bytes *head = &pack->index_heads[layer];
     const size_t held =
         range.offset < head->count ? min_size(head->count - range.offset, range.size) : 0;
@@ -66,7 +72,7 @@ static bool read_page(const Source *source, LayerId layer, BlockId id, IndexPage
     const ByteRange rest = {range.offset + held, range.size - held};
     const bool ok =
         (rest.size == 0 || read_range(pack, index_file(pack, layer), rest, data + held, error)) &&
-        (index_page_parse(&pack->manifest, layer, id, data, page, error) ||
+        (index_page_parse(&pack->manifest, layer, id, range, data, page, error) ||
          check_for_replacement(pack, error));
     free(data);
     return ok;
@@ -77,7 +83,8 @@ static bool read_blocks(const Source *source, BlockRead *const *reads, size_t co
     const LayerId layer = reads[0]->name.layer;
     const BlockFacts *first = &reads[0]->facts, *last = &reads[count - 1]->facts;
     const ByteRange range = {first->offset, last->offset + last->size - first->offset};
-    const PackFile file = {layer_file(layer), source->info->layers[layer].bytes};
+    const PackFile file = {manifest_data_file(&((const Pack *)source)->manifest, layer),
+                           source->info->layers[layer].bytes};
     uint8_t *data = NEW(uint8_t, range.size);
     const bool ok = read_range((const Pack *)source, file, range, data, error);
     for (size_t i = 0; ok && i < count; i++)
@@ -99,7 +106,8 @@ static Block *decode(const Source *source, const Kernels *kernels, const BlockRe
     else
         error_set(error, STATUS_FAILED, "a block's checksum does not match");
     if (!block) {
-        error_prefix(error, "%s is damaged at byte %llu", layer_file(layer),
+        error_prefix(error, "%s is damaged at byte %llu",
+                     manifest_data_file(&((const Pack *)source)->manifest, layer),
                      (unsigned long long)read->facts.offset);
         check_for_replacement((const Pack *)source, error);
     }
@@ -120,8 +128,10 @@ static Traffic count_traffic(const Source *source)
 static void close_pack(Source *source)
 {
     Pack *pack = (Pack *)source;
-    for (int32_t layer = 0; layer < LAYER_COUNT; layer++)
+    for (int32_t layer = 0; layer < LAYER_COUNT; layer++) {
         free(pack->index_heads[layer].items);
+        free(pack->directories[layer].items);
+    }
     pack->files->close(pack->files);
     free(pack);
 }
@@ -150,12 +160,15 @@ static void open_layer(void *context, int32_t index, int32_t worker)
         return;
     const PackFile file = index_file(pack, layer);
     Bytes *head = &pack->index_heads[layer];
-    head->count = min_size(file.size, INDEX_HEAD_BYTES);
+    head->count =
+        min_size(file.size, index_directory_size(&pack->manifest, layer) + INDEX_HEAD_BYTES);
     head->items = NEW(uint8_t, head->count);
     const BlockName root = {layer, {entry->pyramid.levels, 0, 0}};
     IndexPage page;
     Error *error = &opening->errors[layer];
     if (pack->files->read(pack->files, file, (ByteRange){0, head->count}, head->items, error) &&
+        (!pack->manifest.is_sparse || index_directory_parse(&pack->manifest, layer, head->items,
+                                                            &pack->directories[layer], error)) &&
         read_page(&pack->source, layer, root.id, &page, error))
         source_read_block(&pack->source, kernels_select(false), root, page.facts,
                           &pack->source.roots[layer], error);
