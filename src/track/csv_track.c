@@ -208,3 +208,9 @@ bool csv_track_read(char *text, Track *track, Error *error)
     free(reading.month_first_s.items);
     return ok;
 }
+
+bool csv_track_has_times(const char *text)
+{
+    Header header;
+    return find_header(text, &header) > 0 && (header.field[TIME] >= 0 || header.field[DATE] >= 0);
+}

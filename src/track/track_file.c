@@ -94,9 +94,12 @@ bool track_file_is_grid(const char *path)
         along[1] += points[i].place.lon_deg == points[i - 1].place.lon_deg ? 1 : 0;
     }
     const size_t even = along[along[1] > along[0]], steps = track.points.count - 1;
+    char *text = text_decode(head.items, head.count);
+    const bool timed = csv_track_has_times(text);
+    free(text);
     // A walk due north has only one row, unless more follows.
-    const bool grid = !read || (isnan(points->time_s) && !isnan(points->altitude_m) &&
-                                2 * even >= steps && (even < steps || head.count == HEAD_BYTES));
+    const bool grid = !timed && (!read || (!isnan(points->altitude_m) && 2 * even >= steps &&
+                                           (even < steps || head.count == HEAD_BYTES)));
     track_free(&track);
     free(head.items);
     return grid;
