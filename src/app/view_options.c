@@ -181,6 +181,7 @@ bool view_setup_begin(const ViewOptions *options, ViewSetup *setup, Error *error
                                       .unlit = options->unlit,
                                       .shadows = options->shadows,
                                       .show_classes = options->show_classes,
+                                      .show_contours = options->maps.contours_m > 0,
                                       .show_slope = options->maps.shade == 1,
                                       .by_importance = options->texture_policy == 1,
                                       .magnifier = options->magnifier,

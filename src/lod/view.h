@@ -26,7 +26,7 @@ typedef struct {
     bool wavelet_criterion; // the mesher goes by wavelet coefficients, and not by its triangles'
                             // error
     bool show_slope;
-    bool unused[1];
+    bool show_contours; // they magnify a height's error on gentle ground, so no detail is too small
 } ViewSettings;
 #pragma GCC diagnostic pop
 

@@ -286,8 +286,8 @@ static void upload(Builder *builder, RenderBackend *backend)
             LIST_PUSH(vertices, builder->vertices[facing].items[i]);
         free(builder->vertices[facing].items);
     }
-    for (BlockPart *part = mesh->parts.items; part < mesh->parts.items + mesh->parts.count;
-         part++) {
+    for (size_t p = 0; p < mesh->parts.count; p++) {
+        BlockPart *part = &mesh->parts.items[p];
         part->first_index = (uint32_t)indices.count;
         for (size_t i = 0; i < part->indices.count; i++)
             LIST_PUSH(indices, firsts[part->facing] + part->indices.items[i]);
@@ -316,7 +316,6 @@ void block_mesh_make(BlockMesh *mesh, const CityBlock *block, const Ground *grou
         builder.ends[end] = (Ground){.info = ground->info, .to = builder.sets[end]};
         builder.cursors[end] = ground_cursor_make(&builder.ends[end]);
     }
-    block_mesh_free(mesh, backend);
     *mesh = (BlockMesh){
         .top_m = ground->info->height_range_m[0],
         .origin = body_position(grid->body, block->middle.up, 0),

@@ -47,6 +47,7 @@ typedef struct {
     bool made;
 } BlockMesh;
 
+// Into one that is not made.
 void block_mesh_make(BlockMesh *mesh, const CityBlock *block, const Ground *ground,
                      RenderBackend *backend);
 void block_mesh_free(BlockMesh *mesh, RenderBackend *backend);

@@ -106,6 +106,7 @@ static void draw_block(void *context, const SphereNode *leaf, double distance_m)
     state->drawn = buildings->picture;
     float fade = block_mesh_fade(mesh, ground);
     if (isnan(fade)) {
+        block_mesh_free(mesh, canvas->view->backend);
         block_mesh_make(mesh, &block, ground, canvas->view->backend);
         fade = ground->from ? ground->fade : 1;
     }
@@ -126,7 +127,7 @@ static void draw_block(void *context, const SphereNode *leaf, double distance_m)
             to = part->pictured
                      ? patch_set_texture(ground->to, 0, part->probe.x, part->probe.y)->texture
                      : buildings->walls,
-            from = part->pictured && fade < 1
+            from = part->pictured && ground->from && fade < 1
                        ? patch_set_texture(ground->from, 0, part->probe.x, part->probe.y)->texture
                        : to;
         LIST_PUSH(canvas->list->meshes,

@@ -51,8 +51,8 @@ static Pin pin_at(Canvas *canvas, Site site)
 static Edge judge(Canvas *canvas, const Pin *a, const Pin *b)
 {
     // Both sides must round alike.
-    if (memcmp(&a->peg.site.up, &b->peg.site.up, sizeof(Vec3)) >
-        0) { // NOLINT(bugprone-suspicious-memory-comparison)
+    const Vec3 p = a->peg.site.up, q = b->peg.site.up;
+    if (p.x != q.x ? p.x > q.x : p.y != q.y ? p.y > q.y : p.z > q.z) {
         const Pin *kept = a;
         a = b;
         b = kept;

@@ -346,6 +346,13 @@ Flight director_flight(const Replay *replay, const Timeline *timeline, const Fra
         .count = (size_t)clamp(ceil(timeline->duration_s * SAMPLES_PER_S), 8, MOST_SAMPLES) + 1,
         // A strip of sky shows along the top.
         .wanted_deg = clamp(0.72 * degrees(atan(level.tan_y)) + 4, 17, 38)};
+    // From far out the planet curves away, and the camera looks down more to keep it in the
+    // picture.
+    const double trail_m =
+        TRAIL_S * replay->way_m / (timeline->moving_s[1] - timeline->moving_s[0]);
+    director.wanted_deg = mix(
+        director.wanted_deg, 60,
+        fmin(3 * fmin(trail_m, director.outline.radius_m) / replay->relief.grid->body.radius_m, 1));
     director.step_s = timeline->duration_s / (double)(director.count - 1);
     director.first_marks = NEW_ZEROED(size_t, director.count + 1);
     for (int32_t s = 0; s < SERIES; s++)

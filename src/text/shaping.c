@@ -105,7 +105,7 @@ static void add_glyphs(ShapedLine *line, hb_buffer_t *buffer, const Run *run,
     const hb_glyph_info_t *glyphs = hb_buffer_get_glyph_infos(buffer, &count);
     const hb_glyph_position_t *places = hb_buffer_get_glyph_positions(buffer, NULL);
     for (unsigned i = 0; i < count; i++) {
-        if (glyphs[i].codepoint == 0)
+        if (glyphs[i].codepoint == 0 && glyphs[i].cluster < characters->count)
             line->missing = characters->items[glyphs[i].cluster];
         const float x = line->width + (float)places[i].x_offset / em;
         LIST_PUSH(line->glyphs, (PlacedGlyph){run->font, glyphs[i].codepoint, x,

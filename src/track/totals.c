@@ -6,13 +6,11 @@
 void climb_add(Climb *climb, double altitude_m, bool starts)
 {
     const double rise_m = altitude_m - climb->turn_m;
-    if (starts || !climb->begun) {
-        *climb = (Climb){climb->climb_m, altitude_m, false, true};
-    } else if (rise_m > (climb->rising ? 0 : LEAST_RISE_M)) {
+    const bool begins = starts || !climb->begun;
+    if (!begins && rise_m > (climb->rising ? 0 : LEAST_RISE_M))
         *climb = (Climb){climb->climb_m + rise_m, altitude_m, true, true};
-    } else if (rise_m < (climb->rising ? -LEAST_RISE_M : 0)) {
+    else if (begins || rise_m < (climb->rising ? -LEAST_RISE_M : 0))
         *climb = (Climb){climb->climb_m, altitude_m, false, true};
-    }
 }
 
 Totals track_totals(const Track *track)

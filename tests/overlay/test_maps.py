@@ -142,6 +142,18 @@ class Maps(Case):
         self.assertGreater(*(at(wall, project(camera, 0, 200, 560))[1] - margin for wall, margin in zip(walls, (60, 0))))
         self.same(at(walls[0], project(camera, -95, 200, 474))[::2], (0, 0), 6)  # the foot of the downhill corner
 
+    def test_buildings_are_closed_solids_in_a_mesh(self):
+        write_map("row.gpkg", (f"POLYGON({box(0, 0, 100)},{box(0, 0, 40)})", {"height": 90}), (f"POLYGON({box(200, 0, 100)})", {"height": 60}))
+        for options, scale in (((), 1), (("--print-size", 399), 0.1)):
+            told = self.report("mesh", "slope", "--overlay", "row.gpkg", "--extrude", "height", "--max-error", 1, "--solid", "-o", "town.stl", *options)
+            faces = np.frombuffer(Path("town.stl").read_bytes()[84:], [("normal", "<3f4"), ("corners", "<(3,3)f4"), ("spare", "<u2")])
+            edges = [(a.tobytes(), b.tobytes()) for face in faces["corners"] for a, b in zip(face, np.roll(face, 1, 0))]
+            self.assertEqual((told["buildings"], len(set(edges))), (2, len(edges)))
+            self.assertEqual(set(edges), {(b, a) for a, b in edges})
+            roofs = faces["corners"][faces["normal"][:, 2] > 0.9999] / scale
+            self.same(np.cross(roofs[:, 1] - roofs[:, 0], roofs[:, 2] - roofs[:, 0])[:, 2].sum() / 2 / (2 * 200**2 - 80**2), 1, 0.01)
+            self.same([np.ptp(roofs[..., 2]), faces["corners"][..., 2].max() / scale - roofs[..., 2].max()], [30, 500 + 0.3 * 1995 - 620], 0.2)
+
     def test_an_openstreetmap_extract_gives_peaks_places_and_buildings(self):
         node = lambda number, x, y, tags="": '<node id="%d" lon="%.7f" lat="%.7f">%s</node>' % (number, *convert(x, y, CRS), tags)
         tags = lambda **pairs: "".join(f'<tag k="{key}" v="{value}"/>' for key, value in pairs.items())
@@ -191,6 +203,16 @@ class Maps(Case):
         found = ndimage.center_of_mass(darker, *(lambda labels, count: (labels, range(1, count + 1)))(*ndimage.label(darker)))
         wanted = [project(ABOVE, (height - 500) / 0.3, 0, height)[0] for height in range(100, 801, 50)]
         self.same(np.ravel(found) + 0.5, [x for x in wanted if 0 < x < SIZE[0]], 1)
+
+    def test_slopes_have_their_classes_and_a_legend(self):
+        angles = np.array([28, 32, 37, 43, 50])
+        heights = np.cumsum(10 * np.tan(np.radians(np.repeat(angles, 80))))[None] + 0 * X
+        camera = (0, 0, 9000, 0, -90)
+        terrain = (write_raster("bands.tif", heights.astype(np.float32), FRAME, CRS), camera, "--imagery", "grey.tif", "--unlit")
+        shot = self.view(*terrain, "--shade", "slope")
+        colours = [(128, 128, 128), (245, 229, 27), (247, 147, 30), (224, 32, 42), (155, 79, 192)]
+        self.same([at(shot, project(camera, X[0, i], 0, heights[0, i])) for i in range(40, 400, 80)], 0.38 * 128 + 0.62 * np.array(colours), 3)
+        self.assertTrue(all(has_colour(shot[-40:, -160:], colour, 2).any() for colour in colours[1:]))
 
     def test_the_sun_is_where_it_was_published_to_be(self):
         # The worked example of NREL's solar position algorithm, report TP-560-34302.
