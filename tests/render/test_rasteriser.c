@@ -164,7 +164,11 @@ static const uint8_t *draw_anything(Studio *studio, uint64_t seed, bool scattere
                between(&seed, -20, 30), true);
     for (int32_t i = 0; i < 40; i++)
         add_litter(studio, &seed, scattered);
-    list->glyphs = studio_texture(studio, 32, 1, false, noise);
+    uint8_t coverage[32 * 32];
+    for (size_t i = 0; i < sizeof coverage; i++)
+        coverage[i] = (uint8_t)random_below(&seed, 256);
+    list->glyphs = studio->backend->methods->create_texture(
+        studio->backend, &(TextureData){TEXTURE_COVERAGE, 32, 32, 1, false, coverage});
     for (int32_t i = 0; i < 600; i++) {
         const Vec3 from = {between(&seed, -50, 350), between(&seed, -50, 300),
                            between(&seed, 0, 9)};

@@ -3,7 +3,8 @@
 #include <stdio.h>
 
 #include "base/jobs.h"
-#include "render/cpu/binning.h"
+#include "render/cpu/bin_meshes.h"
+#include "render/cpu/bin_shapes.h"
 #include "render/cpu/edges.h"
 #include "render/cpu/team.h"
 

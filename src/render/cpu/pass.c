@@ -140,7 +140,7 @@ void pass_prepare(Pass *pass, const DrawList *list, int32_t width, int32_t heigh
         memcpy(pass->shapes.items, list->shapes.vertices.items, shape_count * sizeof(ShapeVertex));
     pass->shapes.count = shape_count;
     const CpuTexture *glyphs = handles_find(textures, list->glyphs);
-    pass->glyphs = glyphs ? glyphs : &black;
+    pass->glyphs = glyphs && glyphs->format == TEXTURE_COVERAGE ? glyphs : &black;
     set_chunks(pass, set_batches(pass, list, meshes, textures));
 }
 

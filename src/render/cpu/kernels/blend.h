@@ -9,20 +9,19 @@ typedef struct {
 } Painter;
 
 // From 0 to 1, interpolated.
-static Floats glyph_coverage(const CpuTexture *glyphs, Floats u, Floats v)
+INLINE Floats glyph_coverage(const CpuTexture *glyphs, Floats u, Floats v)
 {
     const Mip *mip = glyphs->mips;
-    const ptrdiff_t texel_bytes = glyphs->format == TEXTURE_RGBA ? 4 : 1,
-                    row_bytes = texel_bytes * mip->width;
     // Whole 256ths, so that a glyph drawn texel for pixel takes nothing from its neighbours.
     const Ints x = to_ints(within(u * 256 - 127.5f, 0, mip->last[0])),
                y = to_ints(within(v * 256 - 127.5f, 0, mip->last[1]));
+    uint32_t indices[LANES];
+    store_ints(indices, (y >> 8) * mip->width + (x >> 8));
+    __asm__("" : "+m"(indices)); // loading them back is cheaper than taking them from a vector
     uint8_t fetched[LANES][4];
     for (int32_t lane = 0; lane < LANES; lane++) {
-        const uint8_t *texel =
-            mip->texels + (y[lane] >> 8) * row_bytes + (x[lane] >> 8) * texel_bytes;
-        for (int32_t i = 0; i < 4; i++)
-            fetched[lane][i] = texel[i / 2 * row_bytes + i % 2 * texel_bytes];
+        memcpy(fetched[lane], mip->texels + indices[lane], 2);
+        memcpy(fetched[lane] + 2, mip->texels + indices[lane] + mip->width, 2);
     }
     const Ints quads = load_ints(fetched);
     Floats corners[4];

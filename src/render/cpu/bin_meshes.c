@@ -1,10 +1,10 @@
-#include "render/cpu/binning.h"
+#include "render/cpu/bin_meshes.h"
 
 #include "base/map.h"
-#include "render/cpu/clip.h"
+#include "render/cpu/bins.h"
 
-// Shapes on top of all are this much nearer than the near plane, whatever the rounding.
-#define ON_TOP 1.001f
+// In pixels. A town has a great many shorter edges, and they have no steps to smooth.
+enum { SHORTEST_CREASE = 4 };
 
 // Gives a list room for this many, and drops what it held.
 #define LIST_RENEW(list, room) ((list).count = 0, LIST_RESERVE(list, room))
@@ -26,83 +26,6 @@ typedef struct {
     Projected projected;
     uint32_t base; // of its vertices in the chunk's
 } Work;
-
-static void empty_chunk(Chunk *chunk)
-{
-    chunk->vertices.count = 0;
-    for (Bin *bin = chunk->bins.items; bin < chunk->bins.items + chunk->bins.count; bin++) {
-        bin->triangles.count = bin->edges.count = 0;
-        bin->triangles.tile_bits = bin->edges.tile_bits = 0;
-    }
-}
-
-static inline int32_t tile_of(const Pass *pass, int32_t pixel)
-{
-    return (int32_t)((uint64_t)pixel * pass->per_step >> 40);
-}
-
-static inline void add_to_bins(const Pass *pass, Chunk *chunk, Primitive primitive, Rect pixels,
-                               bool is_edge)
-{
-    pixels = rect_overlap(pixels, (Rect){0, 0, pass->width, pass->height});
-    if (rect_is_empty(pixels))
-        return;
-    primitive.first_tile = (uint16_t)tile_of(pass, max_i32(pixels.x - TILE_APRON, 0));
-    primitive.last_tile = (uint16_t)tile_of(pass, rect_last_x(pixels) + TILE_APRON);
-    const uint64_t run =
-        (((uint64_t)2 << min_i32(primitive.last_tile - primitive.first_tile, 31)) - 1)
-        << primitive.first_tile % 32;
-    const int32_t last = min_i32(tile_of(pass, rect_last_y(pixels) + TILE_APRON), pass->bands - 1);
-    for (int32_t band = tile_of(pass, max_i32(pixels.y - TILE_APRON, 0)); band <= last; band++) {
-        Primitives *list =
-            is_edge ? &chunk->bins.items[band].edges : &chunk->bins.items[band].triangles;
-        LIST_PUSH(*list, primitive);
-        list->tile_bits |= (uint32_t)(run | run >> 32);
-    }
-}
-
-static inline void add_triangle(const Pass *pass, Chunk *chunk, uint32_t a, uint32_t b, uint32_t c)
-{
-    const ScreenVertex *all = chunk->vertices.items;
-    add_to_bins(pass, chunk, (Primitive){.vertices = {a, b, c}},
-                pixel_bounds(pass, &all[a], &all[b], &all[c]), false);
-}
-
-static void add_edge(const Pass *pass, Chunk *chunk, uint32_t from, uint32_t to)
-{
-    const ScreenVertex *a = &chunk->vertices.items[from], *b = &chunk->vertices.items[to];
-    Rect pixels = pixel_bounds(pass, a, b, b);
-    // It touches the pixel on either side, in each column or row that it crosses.
-    if (abs(b->x - a->x) >= abs(b->y - a->y))
-        pixels = (Rect){pixels.x, pixels.y - 1, pixels.width, pixels.height + 2};
-    else
-        pixels = (Rect){pixels.x - 1, pixels.y, pixels.width + 2, pixels.height};
-    add_to_bins(pass, chunk, (Primitive){.vertices = {from, to, to}}, pixels, true);
-}
-
-static int32_t snap(double subpixels)
-{
-    return (int32_t)lrint(clamp(subpixels, -GUARD_BAND, GUARD_BAND));
-}
-
-// Gives the corners' indices among the chunk's vertices, adding those that have none.
-static void place_corners(const Pass *pass, Chunk *chunk, uint32_t batch, const ClipVertex *corners,
-                          int32_t count, uint32_t *indices)
-{
-    for (int32_t i = 0; i < count; i++) {
-        const ClipVertex *corner = &corners[i];
-        indices[i] = (uint32_t)corner->original;
-        if (corner->original >= 0)
-            continue;
-        ScreenVertex vertex = {.x = snap(corner->x / corner->w) + pass->centre[0],
-                               .y = snap(corner->y / corner->w) + pass->centre[1],
-                               .batch = batch};
-        for (int32_t value = 0; value < VALUE_COUNT; value++)
-            vertex.values[value] = (float)(corner->values[value] / corner->w);
-        indices[i] = (uint32_t)chunk->vertices.count;
-        LIST_PUSH(chunk->vertices, vertex);
-    }
-}
 
 static ClipVertex unclipped_corner(const Work *work, uint32_t i)
 {
@@ -227,11 +150,22 @@ static size_t cull(const Work *work, uint32_t *front)
     return count;
 }
 
+static inline bool has_edge(const uint32_t triangle[3], uint32_t from, uint32_t to)
+{
+    return ((triangle[0] == from) & (triangle[1] == to)) |
+           ((triangle[1] == from) & (triangle[2] == to)) |
+           ((triangle[2] == from) & (triangle[0] == to));
+}
+
 // Round a vertex, each neighbour follows it in one triangle and leads it in the next. So the sum of
 // followers less leaders is 0 unless the fan is open, and a silhouette joins two open fans. That
 // finds them without knowing which triangles are neighbours.
 static void add_open_edges(const Work *work, uint32_t *fans, const uint32_t *front, size_t count)
 {
+    const ScreenVertex *all = work->chunk->vertices.items;
+    const int32_t shortest = work->pass->batches.items[work->batch].creased
+                                 ? SHORTEST_CREASE << work->pass->subpixel_bits
+                                 : 0;
     memset(fans, 0, work->run.count * sizeof *fans);
     for (const uint32_t *t = front; t < front + count; t += 3) {
         const uint32_t a = t[0], b = t[1], c = t[2];
@@ -243,9 +177,15 @@ static void add_open_edges(const Work *work, uint32_t *fans, const uint32_t *fro
         const bool open[3] = {fans[t[0]] != 0, fans[t[1]] != 0, fans[t[2]] != 0};
         if (open[0] + open[1] + open[2] < 2)
             continue;
-        for (int32_t i = 0, before = 2; i < 3; before = i++)
-            if (open[before] && open[i])
-                add_edge(work->pass, work->chunk, work->base + t[before], work->base + t[i]);
+        for (int32_t i = 0, before = 2; i < 3; before = i++) {
+            // Most edges between open fans that are not open themselves are a quad's diagonal.
+            if (!open[before] || !open[i] || (t > front && has_edge(t - 3, t[i], t[before])) ||
+                (t + 3 < front + count && has_edge(t + 3, t[i], t[before])))
+                continue;
+            const uint32_t from = work->base + t[before], to = work->base + t[i];
+            if (max_i32(abs(all[to].x - all[from].x), abs(all[to].y - all[from].y)) >= shortest)
+                add_edge(work->pass, work->chunk, from, to);
+        }
     }
 }
 
@@ -275,43 +215,6 @@ void bin_meshes(const Pass *pass, const RasterKernels *kernels, Binner *binner, 
     empty_chunk(chunk);
     for (size_t batch = chunk->first; batch < chunk->end; batch++)
         bin_batch(&(Work){.pass = pass, .chunk = chunk, .batch = (uint32_t)batch}, kernels, binner);
-}
-
-static ClipVertex shape_corner(const Pass *pass, const ShapeVertex *vertex)
-{
-    const double one = 1 << pass->subpixel_bits;
-    const float distance_m = vertex->place[2];
-    return (ClipVertex){(vertex->place[0] - 0.5) * one - pass->centre[0],
-                        (vertex->place[1] - 0.5) * one - pass->centre[1],
-                        1,
-                        {distance_m > pass->near_m ? 1 / distance_m : ON_TOP / pass->near_m,
-                         vertex->cover[0], vertex->cover[1], vertex->colour[0], vertex->colour[1],
-                         vertex->colour[2], vertex->colour[3]},
-                        -1};
-}
-
-void bin_shapes(const Pass *pass, Chunk *chunk)
-{
-    empty_chunk(chunk);
-    for (size_t triangle = chunk->first; triangle < chunk->end; triangle++) {
-        ClipVertex corners[MOST_CLIPPED_CORNERS];
-        bool within = true;
-        for (size_t i = 0; i < 3; i++) {
-            corners[i] = shape_corner(pass, &pass->shapes.items[3 * triangle + i]);
-            within &= fabs(corners[i].x) <= GUARD_BAND && fabs(corners[i].y) <= GUARD_BAND;
-        }
-        const int32_t count = within ? 3 : clip_triangle(corners, 0);
-        uint32_t placed[MOST_CLIPPED_CORNERS];
-        place_corners(pass, chunk, 0, corners, count, placed);
-        const ScreenVertex *all = chunk->vertices.items;
-        for (int32_t i = 2; i < count; i++) {
-            const int64_t area =
-                doubled_area(&all[placed[0]], &all[placed[i - 1]], &all[placed[i]]);
-            if (area != 0)
-                add_triangle(pass, chunk, placed[0], placed[area > 0 ? i - 1 : i],
-                             placed[area > 0 ? i : i - 1]);
-        }
-    }
 }
 
 void binner_free(Binner *binner)

@@ -1,4 +1,4 @@
-// The first stage: a chunk's triangles onto the screen, and into its bins.
+// The first stage for meshes: a chunk's triangles onto the screen, and into its bins.
 #pragma once
 
 #include "render/cpu/raster_kernels.h"
@@ -11,5 +11,4 @@ typedef struct {
 } Binner;
 
 void bin_meshes(const Pass *pass, const RasterKernels *kernels, Binner *binner, Chunk *chunk);
-void bin_shapes(const Pass *pass, Chunk *chunk);
 void binner_free(Binner *binner);
