@@ -1,6 +1,7 @@
 // terrawave-pack: the only program that links GDAL. `terrawave pack` starts it.
 #include <cpl_conv.h>
 #include <gdal.h>
+#include <malloc.h>
 #include <signal.h>
 
 #include "base/console.h"
@@ -52,6 +53,9 @@ static Status convert(const char *entry, char *const *arguments)
 int main(int count, char **arguments)
 {
     console_exit_when_out_of_memory();
+    // Workers allocate and free a tile's planes all the time, and fresh pages are slow to fault in.
+    mallopt(M_MMAP_THRESHOLD, 4 << 20);
+    mallopt(M_TRIM_THRESHOLD, 32 << 20);
     if (count > 2 && strcmp(arguments[1], CONVERSION_COMMAND) == 0)
         return (int)convert(arguments[2], arguments + 3);
     if (options_ask_for_help(arguments + 1)) {

@@ -55,8 +55,7 @@ static void store(Encoder *encoder, int32_t level, int32_t component, Rect place
         const ptrdiff_t start = row_start(rows, component, part.x, y);
         const int32_t *from = samples + at(part.x - place.x, y - place.y, stride);
         if (is_narrow(encoder))
-            for (int32_t x = 0; x < part.width; x++)
-                ((int16_t *)rows->samples)[start + x] = (int16_t)from[x];
+            samples_narrow((int16_t *)rows->samples + start, from, (size_t)part.width);
         else
             memcpy((int32_t *)rows->samples + start, from, (size_t)part.width * sizeof *from);
     }
@@ -73,8 +72,7 @@ static void load(const Encoder *encoder, int32_t level, int32_t component, Rect 
         const ptrdiff_t start = row_start(rows, component, part.x, y);
         int32_t *to = samples + rect_index(place, part.x, y);
         if (is_narrow(encoder))
-            for (int32_t x = 0; x < part.width; x++)
-                to[x] = ((const int16_t *)rows->samples)[start + x];
+            samples_widen(to, (const int16_t *)rows->samples + start, (size_t)part.width);
         else
             memcpy(to, (const int32_t *)rows->samples + start, (size_t)part.width * sizeof *to);
     }

@@ -23,6 +23,18 @@ struct Unit {
     uint8_t *coarse;
 };
 
+void samples_narrow(int16_t *restrict to, const int32_t *restrict from, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        to[i] = (int16_t)from[i];
+}
+
+void samples_widen(int32_t *restrict to, const int16_t *restrict from, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        to[i] = from[i];
+}
+
 int32_t stage_top(const Stage *stage)
 {
     return min_i32(stage->level + STAGE_LEVELS - 1, stage->pyramid.levels);
@@ -49,7 +61,6 @@ bool unit_is_done(const Stage *stage, Rect unit)
     return done;
 }
 
-// Eight-bit layers keep their samples as int16_t.
 static size_t sample_size(const Stage *stage)
 {
     return stage->bits <= 8 ? sizeof(int16_t) : sizeof(int32_t);
@@ -135,9 +146,9 @@ void unit_add_coarse(Unit *unit, BlockId id, int32_t component, IntPlane low)
     for (int32_t y = 0; y < low.height; y++) {
         const ptrdiff_t start = at(0, component * BAND_SIZE + y, BAND_SIZE);
         const int32_t *row = low.samples + at(0, y, low.stride);
-        for (int32_t x = 0; narrow && x < low.width; x++)
-            ((int16_t *)cell)[start + x] = (int16_t)row[x];
-        if (!narrow)
+        if (narrow)
+            samples_narrow((int16_t *)cell + start, row, (size_t)low.width);
+        else
             memcpy((int32_t *)cell + start, row, (size_t)low.width * sizeof *row);
     }
 }
@@ -242,8 +253,8 @@ bool unit_read_coarse(const Stage *stage, Rect unit, BlockId id, int32_t *planes
     const bool ok =
         work_read_sealed(path, s.coarse + index_in(stage, unit, id) * (s.coarse_size + SEAL_BYTES),
                          narrow ? (void *)stored : planes, s.coarse_size, error);
-    for (size_t i = 0; ok && narrow && i < s.coarse_size / sizeof *stored; i++)
-        planes[i] = stored[i];
+    if (ok && narrow)
+        samples_widen(planes, stored, s.coarse_size / sizeof *stored);
     free(stored);
     free(path);
     return ok;

@@ -28,6 +28,10 @@ typedef struct {
 
 typedef struct Unit Unit;
 
+// Eight-bit layers keep their samples as int16_t.
+void samples_narrow(int16_t *restrict to, const int32_t *restrict from, size_t count);
+void samples_widen(int32_t *restrict to, const int16_t *restrict from, size_t count);
+
 // The last level that a stage codes.
 int32_t stage_top(const Stage *stage);
 // The blocks of a level that lie in a unit.
