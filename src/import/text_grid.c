@@ -56,6 +56,7 @@ static bool hand_over(const char *path, TextGrid *grid, char **gdal_path, Error 
         return FAIL(error, "%s", CPLGetLastErrorMsg());
     GDALSetGeoTransform(dataset, grid->transform);
     apply_prj(path, dataset);
+    GDALSetRasterUnitType(GDALGetRasterBand(dataset, 1), grid->unit);
     const bool ok =
         GDALRasterIO(GDALGetRasterBand(dataset, 1), GF_Write, 0, 0, grid->width, grid->height,
                      grid->heights, grid->width, grid->height, GDT_Float32, 0, 0) == CE_None;

@@ -40,6 +40,21 @@ static void split(char *line, Fields *fields)
             LIST_PUSH(*fields, field);
 }
 
+// Under a header, an empty cell keeps its column, and a name may have spaces in it.
+static void split_cells(char *line, char separator, Fields *fields)
+{
+    static const char padding[] = " \t\"\x1a\xc2\xa0";
+    fields->count = 0;
+    for (char *cell; (cell = strsep(&line, (char[]){separator, '\0'}));) {
+        cell += strspn(cell, padding);
+        for (size_t size = strlen(cell); size > 0 && strchr(padding, cell[size - 1]);)
+            cell[--size] = '\0';
+        LIST_PUSH(*fields, cell);
+    }
+    while (fields->count && !*fields->items[fields->count - 1])
+        fields->count--;
+}
+
 static bool read_number(char *field, double *value)
 {
     if (strncmp(field, "\xe2\x88\x92", 3) == 0) { // a typeset minus
@@ -107,7 +122,8 @@ static bool begin_ascii_grid(const double *header, size_t text_size, TextGrid *g
     *grid = (TextGrid){(int32_t)header[COLUMNS],
                        (int32_t)header[ROWS],
                        {left, across, 0, bottom + floor(header[ROWS]) * down, 0, -down},
-                       NULL};
+                       NULL,
+                       ""};
     grid->heights = NEW(float, at(0, grid->height, grid->width));
     return true;
 }
@@ -148,25 +164,75 @@ bool ascii_grid_parse(char *text, TextGrid *grid, Error *error)
                        header[COLUMNS], header[ROWS]));
 }
 
-// Sets which field holds x, y and z, if this line names at least the first two.
-static bool read_xyz_header(const Fields *fields, size_t columns[3])
+// What a header says of the rows under it.
+typedef struct {
+    bool found;
+    char separator; // 0 for any
+    size_t columns[3], width;
+} XyzHeader;
+
+// 0, 1 or 2 for x, y or z, and -1 for any other name. A unit may follow, as in "Height (ft)" or
+// "z_m".
+static int32_t axis_named(const char *field, const char **unit)
 {
-    static const char *const names[3][8] = {
+    static const char *const names[3][9] = {
         {"x", "lon", "longitude", "lng", "long", "easting", "east"},
         {"y", "lat", "latitude", "northing", "north"},
-        {"z", "alt", "altitude", "elevation", "elev", "height", "h"}};
+        {"z", "alt", "altitude", "elevation", "elev", "height", "h", "depth"}};
+    field += strspn(field, "# ");
+    const size_t length = strcspn(field, " ([_");
+    *unit = field + length;
+    for (int32_t axis = 0; axis < 3; axis++)
+        for (const char *const *name = names[axis]; *name; name++)
+            if (strlen(*name) == length && strncasecmp(field, *name, length) == 0)
+                return axis;
+    return -1;
+}
+
+// Finds which field holds x, y and z, if they name at least the first two.
+static bool read_xyz_names(const Fields *fields, XyzHeader *header, TextGrid *grid)
+{
     size_t found[3] = {SIZE_MAX, SIZE_MAX, SIZE_MAX};
-    for (size_t i = 0; i < fields->count; i++)
-        for (size_t axis = 0; axis < 3; axis++)
-            for (const char *const *name = names[axis]; *name; name++)
-                if (strcasecmp(fields->items[i] + (fields->items[i][0] == '#'), *name) == 0)
-                    found[axis] = i;
+    const char *unit = "";
+    for (size_t i = fields->count; i-- > 0;) {
+        const int32_t axis = axis_named(fields->items[i], &unit);
+        if (axis >= 0)
+            found[axis] = i;
+    }
     if (found[0] == SIZE_MAX || found[1] == SIZE_MAX)
         return false;
+    if (found[2] != SIZE_MAX) {
+        axis_named(fields->items[found[2]], &unit);
+        const bool is_depth = strcasestr(fields->items[found[2]], "depth") != NULL;
+        unit += strspn(unit, " ([_");
+        snprintf(grid->unit, sizeof grid->unit, "%s%s", is_depth && !*unit ? "m" : unit,
+                 is_depth ? " depth" : "");
+    }
     for (size_t i = 0; found[2] == SIZE_MAX; i++)
-        found[2] = i == found[0] || i == found[1] ? SIZE_MAX : i;
-    memcpy(columns, found, sizeof found);
-    return true;
+        if (i != found[0] && i != found[1] && (i >= fields->count || *fields->items[i]))
+            found[2] = i;
+    memcpy(header->columns, found, sizeof found);
+    header->width = fields->count;
+    return header->found = true;
+}
+
+static bool read_xyz_header(const char *line, XyzHeader *header, TextGrid *grid)
+{
+    Fields fields = {0};
+    bool found = false;
+    static const char separators[] = ";\t,"; // and last its zero, for spaces
+    for (size_t i = 0; !found && i < sizeof separators; i++) {
+        char *copy = text_format("%s", line);
+        if (separators[i])
+            split_cells(copy, separators[i], &fields);
+        else
+            split(copy, &fields);
+        if ((found = read_xyz_names(&fields, header, grid)))
+            header->separator = separators[i];
+        free(copy);
+    }
+    free(fields.items);
+    return found;
 }
 
 static int rising(const void *a, const void *b)
@@ -209,10 +275,11 @@ static bool grid_points(const Numbers *points, TextGrid *grid, Error *error)
         !find_spacing(points, 1, &bottom, &down, &height) ||
         width * height > fmin(10.0 * (double)points->count, MOST_SAMPLES))
         return FAIL(error, "its points are not on a regular grid; make one with gdal_grid");
-    *grid = (TextGrid){(int32_t)width,
-                       (int32_t)height,
-                       {left - across / 2, across, 0, bottom + (height - 0.5) * down, 0, -down},
-                       NULL};
+    grid->width = (int32_t)width;
+    grid->height = (int32_t)height;
+    memcpy(grid->transform,
+           (double[]){left - across / 2, across, 0, bottom + (height - 0.5) * down, 0, -down},
+           sizeof grid->transform);
     grid->heights = NEW(float, at(0, grid->height, grid->width));
     for (ptrdiff_t i = 0; i < at(0, grid->height, grid->width); i++)
         grid->heights[i] = NAN;
@@ -246,17 +313,18 @@ bool xyz_parse(char *text, TextGrid *grid, Error *error)
     *grid = (TextGrid){0};
     Fields fields = {0};
     Numbers points = {0};
-    size_t columns[3] = {0, 1, 2}, width = 3;
+    XyzHeader header = {.columns = {0, 1, 2}, .width = 3};
+    const size_t *columns = header.columns;
     int32_t number = 0;
-    bool ok = true, has_header = false;
+    bool ok = true;
     for (char *line; ok && (line = text_next_line(&text));) {
         number++;
-        split(line, &fields);
-        if (points.count == 0 && read_xyz_header(&fields, columns)) {
-            width = fields.count;
-            has_header = true;
+        if (points.count == 0 && read_xyz_header(line, &header, grid))
             continue;
-        }
+        if (header.separator && strchr(line, header.separator))
+            split_cells(line, header.separator, &fields);
+        else
+            split(line, &fields);
         double point[3] = {0};
         bool numeric = true;
         for (size_t axis = 0; axis < 3; axis++)
@@ -264,12 +332,12 @@ bool xyz_parse(char *text, TextGrid *grid, Error *error)
                       read_number(fields.items[columns[axis]], &point[axis]);
         if (numeric && fabs(point[0]) + fabs(point[1]) < 1e12) {
             // With more values than columns, commas may be both separators and decimal marks.
-            ok = fields.count <= width ||
+            ok = fields.count <= header.width ||
                  FAIL(error, "line %d has %zu values; name the columns x, y and z in a header",
                       number, fields.count);
             for (size_t axis = 0; axis < 3; axis++)
                 LIST_PUSH(points, point[axis]);
-        } else if (seems_damaged_row(&fields, has_header) ||
+        } else if (seems_damaged_row(&fields, header.found) ||
                    (points.count && fields.count && fields.items[0][0] != '#')) {
             ok = FAIL(error, "line %d is not three numbers: x, y and z", number);
         }

@@ -9,6 +9,7 @@ typedef struct {
     int32_t width, height;
     double transform[6];
     float *heights; // NaN for voids; the caller frees it, even on failure
+    char unit[48];  // of the heights, if a header names it
 } TextGrid;
 
 // Whether decoded text has an ESRI ASCII header near its start.

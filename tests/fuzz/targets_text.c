@@ -43,7 +43,7 @@ static Bytes seed_ascii(void)
 }
 static Bytes seed_xyz(void)
 {
-    return fuzz_text("y,x,z\n0,0,1\n0,10,2\n10,0,3.5\n10,10,4\n20,10,4\n");
+    return fuzz_text("y,x,z (ft)\n0,0,1\n0,10,2\n10,0,3.5\n10,10,4\n20,10,4\n");
 }
 
 static bool run_options(const uint8_t *data, size_t size)

@@ -162,6 +162,15 @@ class Heights(Case):
                 self.same(self.heights(name, "--crs", UTM), values, 1e-3)
                 self.same(self.report("info", name, "--crs", UTM, "--at-xy", "500015.5,5000055")["height_m"], values[0, 1], 1e-3)
 
+    def test_a_header_gives_columns_and_units(self):
+        rows = [(x, y, 100 + x + 2 * y) for y in (10, 0) for x in (0, 10)]
+        for header, row, unit in (("Northing (m),Easting (m),Height (ft)", "{1},{0},{2}", FOOT), (",x,y,depth", "7,{0},{1},{2}", -1),
+                                  ("x\ty\tnote\tz_cm", "{0}\t{1}\t\t{2}", 0.01)):
+            Path("named.csv").write_text("\n".join([header] + [row.format(*values) for values in rows]))
+            self.same(self.heights("named.csv"), np.multiply([[120, 130], [100, 110]], unit), 1e-3)
+        Path("gap.csv").write_text("x,y,z,class\n0,0,1,2\n10,0,,2\n0,10,3,2\n10,10,4,2\n")
+        self.refuses(("info", "gap.csv"), "line 3")
+
     def test_a_damaged_first_row_is_not_taken_for_a_title(self):
         for cell in ("n/a", "", "#DIV/0!", "about 0", "NaN"):
             Path("bad.xyz").write_text(f"x,y,z\n{cell},0,1\n10,0,2\n0,10,3\n10,10,4\n")

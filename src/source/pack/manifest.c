@@ -3,6 +3,7 @@
 #include <jansson.h>
 
 #include "base/bytes.h"
+#include "base/text_file.h"
 
 static const struct {
     const char *file, *packets_file, *index_file;
@@ -378,7 +379,9 @@ bool manifest_parse(const uint8_t *text, size_t size, Manifest *manifest, Error 
 {
     memset(manifest, 0, sizeof *manifest);
     json_error_t why;
-    json_t *root = json_loadb(size ? (const char *)text : "", size, 0, &why);
+    char *decoded = text_decode(text, size); // an editor may have saved it
+    json_t *root = json_loads(decoded, 0, &why);
+    free(decoded);
     if (!root)
         return FAIL(error, MANIFEST_FILE " is not JSON: line %d: %s", why.line, why.text);
     const json_int_t format = json_integer_value(json_object_get(root, "format"));
