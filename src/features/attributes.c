@@ -40,8 +40,11 @@ static const Unit units[] = {{"metres", 1},
 
 static const char *skip_spaces(const char *text)
 {
-    while (isspace((unsigned char)*text) || strncmp(text, "\u00a0", 2) == 0)
-        text += *text & 0x80 ? 2 : 1;
+    for (size_t length = 1; length; text += length)
+        length = isspace((unsigned char)*text)     ? 1
+                 : strncmp(text, "\u00a0", 2) == 0 ? 2
+                 : strncmp(text, "\u202f", 3) == 0 ? 3
+                                                   : 0;
     return text;
 }
 
@@ -53,12 +56,12 @@ static double take_number(const char **text)
     size_t count = 0;
     const char *c = *text;
     for (; count + 1 < sizeof digits && *c; c++) {
-        const bool groups = (*c == ',' || *c == ' ') && count > 0 && digits[0] != '0' &&
-                            strspn(c + 1, "0123456789") == 3;
-        if (!groups && !isdigit((unsigned char)*c) && !strchr(count ? ".," : ".-+", *c))
+        const char *next = *c == ',' ? c + 1 : skip_spaces(c);
+        if (next > c && count > 0 && digits[0] != '0' && strspn(next, "0123456789") == 3)
+            c = next;
+        if (!isdigit((unsigned char)*c) && !strchr(count ? ".," : ".-+", *c))
             break;
-        if (!groups)
-            digits[count++] = (char)(*c == ',' ? '.' : *c);
+        digits[count++] = (char)(*c == ',' ? '.' : *c);
     }
     digits[count] = '\0';
     *text = skip_spaces(c);

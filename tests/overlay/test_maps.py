@@ -177,6 +177,9 @@ class Maps(Case):
                                  (("notes.geojson",), "not a map"), (("none.kml",), "No such file")):
             self.refuses((*shot, "--overlay", *arguments), arguments[0], words)
         self.call(*shot, "--overlay", "bare.shp", "--overlay-crs", CRS)
+        Path("rows.csv").write_bytes("name,lat,lon\nГора,47,9\nB,about 47,9\n".encode("cp1251"))
+        self.assertRegex(self.call(*shot, "--overlay", "rows.csv").stderr, "Windows-1252.*1 features .* left out")
+        self.assertEqual(list(self.labels("rolling", ABOVE, "--overlay", "rows.csv", "--overlay-encoding", "CP1251")), ["Гора"])
         for arguments in (("--label", "name"), ("--overlay", "far.gpkg", "--colour", "reddish"), ("--date", "1/2/2025 10:00")):
             self.refuses((*shot, *arguments), arguments[-2], status=2)
 

@@ -3,6 +3,7 @@
 #include <cpl_http.h>
 #include <cpl_string.h>
 #include <cpl_vsi.h>
+#include <ctype.h>
 #include <iconv.h>
 
 #include "base/text_file.h"
@@ -115,6 +116,10 @@ static char *mend_text(const OverlayRequest *request, bool *guessed)
     text = utf8_mend(text, encoding);
     *guessed = strlen(text) > size && !request->encoding &&
                (!*declared || strncasecmp(declared, "UTF", 3) == 0);
+    // A typeset minus becomes a plain one, after spaces that a number may start with.
+    for (char *minus = text; table && (minus = strstr(minus, "\u2212")); minus++)
+        if (isdigit((unsigned char)minus[3]))
+            memcpy(minus, (char[]){' ', ' ', '-'}, 3);
     const char *start = skip_title(text, table), *declaration_end = strstr(start, "?>");
     if (strncmp(start + strspn(start, " \t"), "<?xml", 5) == 0 && declaration_end)
         start = declaration_end + 2;

@@ -80,6 +80,15 @@ static bool open_sheets(Conversion *conversion, Error *error)
             refuse_field(conversion, "--extrude", request->extrude, error));
 }
 
+// A blank row is no loss.
+static bool has_values(OGRFeatureH feature)
+{
+    for (int i = 0; i < OGR_F_GetFieldCount(feature); i++)
+        if (*field_text(feature, i))
+            return true;
+    return false;
+}
+
 // Takes over the feature.
 static void take_feature(Conversion *conversion, const Sheet *sheet, OGRFeatureH feature)
 {
@@ -93,6 +102,8 @@ static void take_feature(Conversion *conversion, const Sheet *sheet, OGRFeatureH
          conversion->gathering.request->where);
     conversion->assumed_degrees =
         conversion->assumed_degrees || (shown && !sheet->placing.transformation);
+    if (!geometry && dataset_is(conversion->dataset, "CSV") && has_values(feature))
+        conversion->gathering.shapeless++;
     if (shown)
         gathering_add(&conversion->gathering, geometry, &sheet->placing, &look);
     else
@@ -145,7 +156,9 @@ static bool check_result(const Conversion *conversion, Error *error)
         return FAIL(error, "%s",
                     conversion->damage.status ? conversion->damage.text
                     : request->where          ? "no feature matches --where"
-                                              : "it has no points, lines or polygons to show");
+                    : dataset_is(conversion->dataset, "CSV")
+                        ? "no row has coordinates that are plain numbers"
+                        : "it has no points, lines or polygons to show");
     if (request->label && !conversion->named)
         return FAIL(error, "--label: no feature has a value in the field '%s'", request->label);
     return !request->extrude || conversion->raised ||
@@ -176,9 +189,9 @@ static char *list_remarks(const Conversion *conversion)
             remarks,
             text_format("its text is taken to be Windows-1252; --overlay-encoding names another"));
     if (gathering->misplaced + gathering->shapeless)
-        remarks =
-            add_remark(remarks, text_format("%zu shapes with no place or no size are left out",
-                                            gathering->misplaced + gathering->shapeless));
+        remarks = add_remark(
+            remarks, text_format("%zu features have no readable place or no size, and are left out",
+                                 gathering->misplaced + gathering->shapeless));
     if (gathering->heightless)
         remarks =
             add_remark(remarks, text_format("%zu polygons have no height in '%s', and lie flat",
