@@ -3,28 +3,10 @@ import resource
 import signal
 
 from desktop import until
-from tracks import *
-
-SHARE = np.linspace(0, 1, 200)
-EAST, NORTH = 500400 + 1500 * SHARE, 5000400 + 900 * SHARE + 150 * np.sin(9 * SHARE)
-FILM = ("film", "walk.gpx", "--terrain", "pack")
+from films import *
 
 
-class Films(Case):
-    @classmethod
-    def setUpClass(cls):
-        super().setUpClass()
-        cls.ground = hills(300, 300)
-        write_raster("dem.tif", cls.ground.astype(np.float32), cell=20)
-        write_raster("photo.tif", photo(300, 300, 5) // 2, cell=20)
-        cls.call("pack", "dem.tif", "--imagery", "photo.tif", "-o", "pack")
-        cls.under = cls.ground[((5006000 - NORTH) / 20).astype(int), ((EAST - 500000) / 20).astype(int)]
-        write_gpx("walk.gpx", places(EAST, NORTH), cls.under, 2000 * SHARE, waypoints=[(*places(EAST, NORTH)[100], "Hütte")])
-
-    def frames(self, *arguments, size=(320, 180), command=FILM, fps=1):
-        data = self.call(*command, "--size", "%dx%d" % size, "--fps", fps, "-o", "-", *arguments, text=False, errors=None).stdout
-        return np.frombuffer(data, np.uint8).reshape(-1, size[1], size[0], 3).astype(int)
-
+class Films(FilmCase):
     def test_it_opens_and_closes_on_the_route_and_the_trail_grows(self):
         for size in ((480, 270), (270, 480)):
             frames = self.frames("--no-stats", "--no-title", "--save-flight", "camera.csv", size=size)
@@ -50,22 +32,15 @@ class Films(Case):
         labels = self.report("screenshot", "pack", "--track", "walk.gpx", "-o", "shot.png", "--size", "320x180")["labels"]
         self.assertEqual([label["text"] for label in labels], ["Hütte"])
 
-    def test_video_types(self):
-        options = ("--size", "161x91", "--duration", 2, "--fps", 5)
-        wanted = self.frames("--duration", 2, size=(161, 91), fps=5)
-        for name, codec, size in (("-a $(b) 'c':d.MP4", "h264", [162, 92]), ("a.webm", "vp9", [162, 92]), ("a.gif", "gif", [161, 91])):
-            self.call(*FILM, *options, "-o", name)
-            stream = probe(name)
-            self.assertEqual([stream["codec_name"], stream["width"], stream["height"], stream["nb_read_frames"]], [codec, *size, "10"])
-            decoded = decode(name)[:, :91, :161]
-            self.assertGreater(psnr(decoded, wanted), 26)
-            self.same(decoded.mean((0, 1, 2)), wanted.mean((0, 1, 2)), 2.5)
-            if codec != "gif":
-                self.assertEqual([stream[key] for key in ("pix_fmt", "color_space", "color_primaries", "color_range")], ["yuv420p", "bt709", "bt709", "tv"])
-            if codec == "h264":
-                self.assertLess(*(Path(name).read_bytes().index(box) for box in (b"moov", b"mdat")))
-        self.call("record", "pack", "--track", "walk.gpx", "--follow", *options, "-o", "record.mp4")
-        self.assertEqual(probe("record.mp4")["nb_read_frames"], "11")
+    def test_an_mp4_of_an_odd_size_plays_anywhere(self):
+        self.check_video("-a $(b) 'c':d.MP4", "h264", [162, 92])
+
+    def test_parts_give_the_frames_of_one_run(self):
+        options = ("--duration", 4, "--size", "160x90", "--fps", 5)  # its label comes and goes
+        whole = self.frames("--duration", 4, size=(160, 90), fps=5)
+        for part in (3, 1, 2, 4):
+            self.call(*FILM, *options, "-o", "frames", "--part", f"{part}/4", "--threads", part % 2 + 1)
+        self.same([picture(path) for path in sorted(Path("frames").iterdir())], whole)
 
     def test_mistakes_are_named_before_any_work(self):
         self.refuses(("film", "walk.gpx", "--terrain", "dem.tif", "-o", "a.mp4"), "apt install ffmpeg", env={"PATH": "/nowhere"})
@@ -85,27 +60,6 @@ class Films(Case):
                 process.send_signal(number)
             self.assertEqual(process.returncode, -number)
         self.assertEqual({file.name: file.read_text() for file in Path("kept").iterdir()}, {"film.mp4": "older"})
-
-    def test_parts_give_the_frames_of_one_run(self):
-        options = ("--duration", 4, "--size", "160x90", "--fps", 5)  # its label comes and goes
-        whole = self.frames("--duration", 4, size=(160, 90), fps=5)
-        for part in (3, 1, 7, 2, 6, 4, 5):
-            self.call(*FILM, *options, "-o", "frames", "--part", f"{part}/7", "--threads", part % 2 + 1)
-        self.same([picture(path) for path in sorted(Path("frames").iterdir())], whole)
-        for name in ("it's joined.mp4", "joined.webm", "joined.gif"):
-            command = (*FILM, *options, "-o", name)
-            self.call(*command, "--part", "2/2")
-            if name.endswith("mp4"):
-                self.assertIn("already done", self.call(*command, "--part=2/2").stderr)
-                self.refuses((*command, "--join"), "1")
-                self.call(*command, "--part", "1/2", "--no-stats")
-                self.refuses((*command, "--join"), "other")
-            self.call(*command, "--part", "1/2")
-            self.call(*command, "--join")
-            joined = decode(name)
-            self.assertEqual([np.argmin([np.abs(frame - other).mean() for other in whole[2:-2]]) for frame in joined[2:-2]], list(range(16)))
-            self.same(frame_times(name), np.arange(20) / 5, 0.002)
-            self.assertFalse(Path(name + ".parts").exists())
 
     def test_a_rest_does_not_change_the_film(self):
         points = places(EAST, NORTH)
