@@ -11,7 +11,7 @@ typedef struct {
 } Command;
 
 extern const Command view_command, screenshot_command, record_command, film_command, bench_command,
-    info_command, stitch_command, mesh_command, cache_command;
+    info_command, stitch_command, mesh_command, sources_command, cache_command;
 
 // Parses a command's arguments and finds its one TERRAIN, which stays as it was if none is given.
 // On --help it prints that instead, and ends the process.

@@ -7,13 +7,15 @@
 #include "base/files.h"
 #include "base/jobs.h"
 #include "locate/importer.h"
+#include "locate/tile_location.h"
 
 static const Command pack_command = {"pack", "DEM... [--imagery FILE...] -o DIR",
                                      "Turns rasters into a pack.", "", importer_become};
 
-static const Command *const commands[] = {
-    &view_command,   &pack_command,  &info_command,   &film_command, &screenshot_command,
-    &record_command, &bench_command, &stitch_command, &mesh_command, &cache_command};
+static const Command *const commands[] = {&view_command,    &pack_command,       &info_command,
+                                          &film_command,    &screenshot_command, &record_command,
+                                          &bench_command,   &stitch_command,     &mesh_command,
+                                          &sources_command, &cache_command};
 
 static bool print_help(void)
 {
@@ -21,9 +23,12 @@ static bool print_help(void)
     for (size_t i = 0; i < COUNT_OF(commands); i++)
         printf("  terrawave %s %s\n      %s\n", commands[i]->name, commands[i]->operands,
                commands[i]->summary);
-    puts("\nTERRAIN is a pack folder, the http(s) URL of one, an elevation raster, or `demo`.\n"
+    puts("\nTERRAIN is `world`, `demo`, a GPS track, an elevation raster, a pack or its URL, or a\n"
+ "SOURCE of web tiles: a name, a {z}/{x}/{y} address, TileJSON, a folder, PMTiles or MBTiles.\n"
          "`view` may be left out. COMMAND --help lists a command's options.\n\n"
-         "example: terrawave dem.tif --imagery ortho.tif");
+         "examples: terrawave world --place \"Mont Blanc\"\n"
+ "          terrawave film hike.gpx -o hike.mp4\n"
+ "          terrawave dem.tif --imagery ortho.tif");
     return true;
 }
 
@@ -41,7 +46,8 @@ static bool dispatch(char *const *arguments, Error *error)
         if (is_nearer_spelling(first, commands[i]->name, &distance))
             nearest = commands[i]->name;
     }
-    if (nearest && !strpbrk(first, "./:") && strcmp(first, "demo") != 0 && !file_exists(first))
+    if (nearest && !strpbrk(first, "./:") && strcmp(first, "demo") != 0 && !file_exists(first) &&
+        !is_tile_source(first))
         return FAIL_USAGE(error, "'%s' is neither a command nor a file; did you mean %s?", first,
                           nearest);
     return view_command.run(arguments, error);
@@ -57,7 +63,7 @@ int main(int count, char **arguments)
     mallopt(M_TRIM_THRESHOLD, 8 << 20);
     mallopt(M_ARENA_MAX, 1 + processor_count() / 4); // each one keeps gaps of its own
     signal(SIGXFSZ, SIG_IGN); // a file size limit then fails like a full disk
-    Error error = {STATUS_FAILED, "cannot write to standard output"};
+    Error error = {STATUS_FAILED, "cannot write to standard output", false};
     bool ok = dispatch(arguments + (count > 0), &error);
     if (ok && fflush(stdout) != 0)
         ok = FAIL(&error, "cannot write to standard output: %s", strerror(errno));

@@ -39,6 +39,7 @@ bool session_parse(Session *session, const Command *command, const Option *own, 
                                   stitching_options_group(&options->stitching),
                                   renderer_options_group(&options->renderer),
                                   terrain_request_group(&options->terrain, &console),
+                                  web_request_group(&options->terrain),
                                   session->divisible ? part_options_group(&session->parts)
                                                      : (OptionGroup){0},
                                   {0}};
@@ -51,9 +52,13 @@ bool session_read_additions(Session *session, Error *error)
 {
     const Words *tracks = &session->options.tracks.paths;
     ViewSetup *setup = &session->setup;
-    return (setup->tracks || !tracks->count || (setup->tracks = tracks_read(tracks, error))) &&
-           (setup->maps.count ||
-            maps_read(&session->options.maps.overlays, NULL, &setup->maps, error));
+    ViewOptions *options = &session->options;
+    if (!(setup->tracks || !tracks->count || (setup->tracks = tracks_read(tracks, error))) ||
+        !(setup->maps.count || maps_read(&options->maps.overlays, NULL, &setup->maps, error)) ||
+        !place_options_find(&options->place, &options->terrain, error))
+        return false;
+    options->terrain.near = view_setup_place(options, setup);
+    return true;
 }
 
 bool session_open_terrain(Session *session, Error *error)

@@ -1,5 +1,6 @@
 #include "app/view_options.h"
 
+#include "base/files.h"
 #include "engine/overview.h"
 
 #define FIELD(name) offsetof(ViewOptions, name)
@@ -204,7 +205,6 @@ bool view_setup_begin(const ViewOptions *options, ViewSetup *setup, Error *error
         return FAIL_USAGE(error, "give --date or --sun, not both");
     return check_camera(options, error) &&
            map_options_time(&options->maps, &setup->daylight.time_s, error) &&
-           place_options_check(&options->place, error) &&
            read_resolutions(options, &setup->settings.resolutions, error) &&
            focus_from_option(options->focus, &setup->settings.focus, error) &&
            levels_check(setup->settings.levels, error) &&
@@ -212,13 +212,14 @@ bool view_setup_begin(const ViewOptions *options, ViewSetup *setup, Error *error
            (!options->background || read_background(options->background, &setup->style, error));
 }
 
-// Hill shading reads best lit from the north-west. A photograph was lit from the equator's side,
-// and light from the other would flatten it.
-static void choose_sun(const TerrainInfo *info, double sun_deg[2])
+static void choose_sun(const Source *source, Pose pose, double sun_deg[2])
 {
-    const bool southern = grid_up(&info->grid, grid_centre(&info->grid)).z < 0;
-    sun_deg[0] = info->imagery_coverage < 0.5 ? 295 : southern ? 300 : 135;
-    sun_deg[1] = grid_wraps(&info->grid) ? 52 : 38; // which leaves most of a globe in daylight
+    const Grid *grid = &source_subject(source)->info->grid;
+    const bool global = grid_wraps(grid),
+               tiled = global && source->info->layers[LAYER_HEIGHT].tiles.size,
+               southern = tiled ? pose.place.lat_deg < 0 : grid_up(grid, grid_centre(grid)).z < 0;
+    sun_deg[0] = source->info->imagery_coverage < 0.5 ? 295 : southern ? 300 : 135;
+    sun_deg[1] = global ? 52 : 38; // which leaves most of a globe in daylight
 }
 
 static double density_of(const ViewSetup *setup)
@@ -233,7 +234,8 @@ static bool start_flight(const ViewOptions *options, const Source *source, ViewS
         setup->flight = tracks_direct(setup->tracks, setup->lens, density_of(setup),
                                       setup->settings.exaggeration, options->duration_s,
                                       options->replays != REPLAY_NONE);
-    else if (!flight_read(options->flight, &source->info->grid, &setup->flight, error))
+    else if (!flight_read(options->flight, &source_subject(source)->info->grid, &setup->flight,
+                          error))
         return false;
     const double first_s = setup->flight.items[0].time_s,
                  last_s = setup->flight.items[setup->flight.count - 1].time_s;
@@ -244,22 +246,19 @@ static bool start_flight(const ViewOptions *options, const Source *source, ViewS
                       options->flight ? options->flight : "the flight", first_s, last_s);
 }
 
-bool view_setup_finish(const ViewOptions *options, const Source *source, ViewSetup *setup,
-                       Error *error)
+static bool find_pose(const ViewOptions *options, const Source *source, ViewSetup *setup,
+                      Error *error)
 {
-    const Grid *grid = &source->info->grid;
+    const Source *subject = source_subject(source);
+    const Grid *grid = &subject->info->grid;
     const double *place = options->camera, *xy = options->camera_xy;
-    if (isnan(options->sun_deg[0]))
-        choose_sun(source->info, setup->settings.sun_deg);
-    else
-        memcpy(setup->settings.sun_deg, options->sun_deg, sizeof options->sun_deg);
     if (setup->tracks && !tracks_lay(setup->tracks, source, &options->tracks, error))
         return false;
     if (options->flight || options->follow)
         return start_flight(options, source, setup, error);
     if (place_options_count(&options->place))
-        return place_options_pose(&options->place, source, setup->settings.exaggeration,
-                                  &setup->pose, error);
+        return look_at_pose(source, options->place.target, setup->settings.exaggeration,
+                            &setup->pose, error);
     if (!isnan(place[0]))
         setup->pose = (Pose){{place[0], place[1]}, place[2], place[3], place[4]};
     else if (!isnan(xy[0]))
@@ -270,9 +269,40 @@ bool view_setup_finish(const ViewOptions *options, const Source *source, ViewSet
     else if (setup->tracks)
         setup->pose = tracks_overview(setup->tracks, setup->lens, density_of(setup),
                                       setup->settings.exaggeration);
+    else if (subject != source)
+        return look_at_pose(source, overview_target(subject), setup->settings.exaggeration,
+                            &setup->pose, error);
     else
         setup->pose = overview_pose(source, setup->lens, setup->settings.exaggeration);
     return true;
+}
+
+bool view_setup_finish(const ViewOptions *options, const Source *source, ViewSetup *setup,
+                       Error *error)
+{
+    if (!find_pose(options, source, setup, error))
+        return false;
+    if (isnan(options->sun_deg[0]))
+        choose_sun(source, setup->pose, setup->settings.sun_deg);
+    else
+        memcpy(setup->settings.sun_deg, options->sun_deg, sizeof options->sun_deg);
+    return true;
+}
+
+LatLon view_setup_place(const ViewOptions *options, const ViewSetup *setup)
+{
+    if (place_options_count(&options->place))
+        return options->place.target.place;
+    if (setup->tracks)
+        return setup->tracks->logs.items[0].points.items[0].place;
+    LatLon place = {options->camera[0], options->camera[1]};
+    Flight flight = {0};
+    Error ignored;
+    if (options->flight && is_regular_file(options->flight) &&
+        flight_read(options->flight, NULL, &flight, &ignored))
+        place = flight.items[0].pose.place;
+    free(flight.items);
+    return place;
 }
 
 void view_setup_clear(ViewSetup *setup)

@@ -68,6 +68,8 @@ const char *profile_name(Profile profile);
 
 // What needs no terrain, so that wrong usage is reported before any packing.
 bool view_setup_begin(const ViewOptions *options, ViewSetup *setup, Error *error);
+// Roughly where the view will be; NaN if only the terrain can tell.
+LatLon view_setup_place(const ViewOptions *options, const ViewSetup *setup);
 // The rest: the track, the flight, the first pose and the sun.
 bool view_setup_finish(const ViewOptions *options, const Source *source, ViewSetup *setup,
                        Error *error);

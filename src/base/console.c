@@ -1,8 +1,12 @@
 #include "base/console.h"
 
+#include <stdatomic.h>
 #include <stdio.h>
 
 #include "base/memory.h"
+#include "base/numbers.h"
+
+enum { REMEMBERED_LINES = 16 };
 
 static void print_line(void *context, const char *line)
 {
@@ -10,7 +14,19 @@ static void print_line(void *context, const char *line)
     fprintf(stderr, "terrawave: %s\n", line);
 }
 
-const Listener console = {print_line, NULL};
+static void print_once(void *context, const char *line)
+{
+    static _Atomic uint64_t said[REMEMBERED_LINES];
+    static atomic_uint count;
+    const uint64_t hash = hash_add_text(1, line);
+    for (size_t i = 0; i < REMEMBERED_LINES; i++)
+        if (said[i] == hash)
+            return;
+    said[count++ % REMEMBERED_LINES] = hash;
+    print_line(context, line);
+}
+
+const Listener console = {print_once, NULL}, console_always = {print_line, NULL};
 
 Status error_report(const Error *error)
 {

@@ -17,6 +17,7 @@ void error_set(Error *error, Status status, const char *format, ...)
     va_list arguments;
     va_start(arguments, format);
     error->status = status;
+    error->is_named = false;
     format_line(error, format, arguments);
     va_end(arguments);
 }
@@ -30,6 +31,7 @@ void error_prefix(Error *error, const char *format, ...)
     format_line(&context, format, arguments);
     va_end(arguments);
     error_set(error, cause.status, "%s: %s", context.text, cause.text);
+    error->is_named = cause.is_named;
 }
 
 void listener_tell(const Listener *listener, const char *format, ...)

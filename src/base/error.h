@@ -16,6 +16,7 @@ typedef enum {
 typedef struct {
     Status status;
     char text[768];
+    bool is_named; // the text begins with the name of the terrain or source at fault
 } Error;
 
 #define PRINTF_LIKE(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))

@@ -12,6 +12,7 @@ void paths_free(Paths *paths);
 
 bool file_exists(const char *path);
 bool is_folder(const char *path);
+bool is_regular_file(const char *path);
 // Case-blind; `extension` includes the dot.
 bool path_has_extension(const char *path, const char *extension);
 

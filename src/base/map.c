@@ -77,6 +77,14 @@ const MapValue *map_next(const Map *map, size_t *cursor)
     return NULL;
 }
 
+bool map_next_key(const Map *map, size_t *cursor, uint64_t *key)
+{
+    if (!map_next(map, cursor))
+        return false;
+    *key = map->slots[*cursor - 1].key_plus_one - 1;
+    return true;
+}
+
 void map_free(Map *map)
 {
     free(map->slots);

@@ -32,4 +32,6 @@ void *map_pointer(const Map *map, uint64_t key);
 void map_remove(Map *map, uint64_t key);
 // Walks the values in no set order: start `cursor` at 0. NULL at the end.
 const MapValue *map_next(const Map *map, size_t *cursor);
+// The same for the keys. False at the end.
+bool map_next_key(const Map *map, size_t *cursor, uint64_t *key);
 void map_free(Map *map);

@@ -73,6 +73,11 @@ static void trim(SharedCache *cache, size_t budget_bytes)
     }
 }
 
+void shared_cache_set_budget(SharedCache *cache, size_t budget_bytes)
+{
+    cache->budget_bytes = budget_bytes;
+}
+
 void shared_cache_destroy(SharedCache *cache)
 {
     if (!cache)
@@ -162,5 +167,14 @@ void shared_cache_let_go(SharedCache *cache, uint64_t key)
     pthread_mutex_lock(&cache->lock);
     ((Entry *)map_pointer(&cache->entries, key))->holders--;
     trim(cache, cache->budget_bytes);
+    pthread_mutex_unlock(&cache->lock);
+}
+
+void shared_cache_forget(SharedCache *cache, uint64_t key)
+{
+    pthread_mutex_lock(&cache->lock);
+    Entry *entry = map_pointer(&cache->entries, key);
+    if (--entry->holders == 0)
+        drop(cache, entry);
     pthread_mutex_unlock(&cache->lock);
 }

@@ -63,3 +63,12 @@ void utf8_declared_encoding(const char *text, char name[UTF8_NAME_SIZE])
                *value = key && key[9] ? key + 10 : "";
     snprintf(name, UTF8_NAME_SIZE, "%.*s", (int)strcspn(value, "\"'/"), value);
 }
+
+size_t utf8_encode(uint32_t code, char out[4])
+{
+    const size_t length = code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
+    for (size_t i = 1; i < length; i++)
+        out[i] = (char)(0x80 | (code >> 6 * (length - 1 - i) & 0x3f));
+    out[0] = (char)(length == 1 ? code : 0xff00U >> length | code >> 6 * (length - 1));
+    return length;
+}

@@ -217,12 +217,16 @@ bool engine_check_complete(const Engine *engine, Error *error)
     }
     Error first;
     const int32_t failures = block_cache_failures(streamer_cache(engine->streamer), &first);
-    if (failures)
+        if (failures && first.is_named)
+        error_set(error, STATUS_INCOMPLETE, "some ground is coarser than it should be: %s", first.text);
+    else if (failures)
         error_set(error, STATUS_INCOMPLETE,
                   "%s: %d %s missing, so some ground is coarser than it should be: %s",
                   engine->source->name, failures, failures == 1 ? "block is" : "blocks are",
                   first.text);
-    return failures == 0;
+    else if (engine->source->shortfall.status != STATUS_DONE)
+        *error = engine->source->shortfall;
+    return failures == 0 && engine->source->shortfall.status == STATUS_DONE;
 }
 
 EngineCosts engine_costs(const Engine *engine)

@@ -85,7 +85,7 @@ bool look_at_pose(const Source *source, Target target, double exaggeration, Pose
                                        floor_i32(ldexp(near.y, -around.level)), 1, 1},
                                 2 * SAMPLES_PER_RANGE);
     if (!(around.heights_m = region_read(source, LAYER_HEIGHT, around.level, around.samples,
-                                         &(RegionOptions){kernels_select(true), 1, NULL}, error)))
+                                         &(RegionOptions){.kernels = kernels_select(true), .threads = 1}, error)))
         return false;
     const Vec3 position =
         body_position(grid->body, axes.up, ground_m(&around, axes.up) * exaggeration);

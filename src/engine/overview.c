@@ -72,6 +72,16 @@ Pose overview_pose(const Source *source, Lens lens, double exaggeration)
     return pose;
 }
 
+Target overview_target(const Source *source)
+{
+    const Grid *grid = &source->info->grid;
+    const double *range_m = source->info->height_range_m;
+    double extent_m[2];
+    grid_extent_m(grid, extent_m);
+    return (Target){lat_lon_of(grid_up(grid, grid_centre(grid))),
+                    1.4 * fmax(fmax(extent_m[0], extent_m[1]), 2 * (range_m[1] - range_m[0]))};
+}
+
 Flight overview_flight(const Source *source, const Pose *start)
 {
     enum { SECONDS = 20, WIDEST_SAMPLES = 700 };

@@ -21,6 +21,7 @@ Pose flight_pose(const Flight *flight, double time_s);
 
 // Reads CSV with the columns time, lat, lon (or x, y in the grid's CRS), alt, heading and pitch, in
 // any order. `text` is cut up in place.
+// With no grid, x and y give a place of NaN.
 bool flight_parse(char *text, const Grid *grid, Flight *flight, Error *error);
 bool flight_read(const char *path, const Grid *grid, Flight *flight, Error *error);
 bool flight_write(const char *path, const Flight *flight, Error *error);

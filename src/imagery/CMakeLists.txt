@@ -1,1 +1,1 @@
-add_tier(base)
+add_tier(base PkgConfig::jpeg PkgConfig::spng PkgConfig::webp)

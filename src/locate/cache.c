@@ -8,8 +8,9 @@
 #include "base/numbers.h"
 #include "base/options.h"
 #include "locate/dependencies.h"
+#include "net/disk_cache.h"
 
-enum { DEFAULT_CAP_MB = 10000 };
+enum { DEFAULT_CAP_MB = 10000, TILES_SHARE = 4 };
 
 typedef struct {
     char *path;
@@ -65,7 +66,8 @@ static int newest_first(const void *a, const void *b)
            (((const Entry *)a)->used_s > ((const Entry *)b)->used_s);
 }
 
-// Removes what does not fit in `cap`, oldest first, but never `spared`. Counts what is left.
+// Removes what does not fit in `cap`, oldest first, but never `spared`, or if that is NULL the
+// newest. Counts what is left.
 static void trim(const char *root, uint64_t cap, const char *spared, size_t *count, uint64_t *bytes)
 {
     Entries entries = {0};
@@ -84,7 +86,7 @@ static void trim(const char *root, uint64_t cap, const char *spared, size_t *cou
     *count = *bytes = 0;
     for (size_t i = 0; i < entries.count; i++) {
         const Entry *entry = &entries.items[i];
-        if (*bytes + entry->bytes > cap && strcmp(entry->path, spared) != 0) {
+        if (*bytes + entry->bytes > cap && (spared ? strcmp(entry->path, spared) != 0 : i > 0)) {
             folder_remove(entry->path);
         } else {
             *bytes += entry->bytes;
@@ -95,22 +97,56 @@ static void trim(const char *root, uint64_t cap, const char *spared, size_t *cou
     free(entries.items);
 }
 
+static char *tiles_folder(const char *root)
+{
+    return text_format("%s/tiles", root);
+}
+
+// Returns what the packs leave of the cap, once the tiles fit that.
+static uint64_t share_out(const char *root, uint64_t cap, uint64_t wanted_by_tiles,
+                          const char *spared)
+{
+    char *tiles = tiles_folder(root);
+    size_t count;
+    uint64_t bytes;
+    trim(root, cap - min_size(wanted_by_tiles, cap / TILES_SHARE), spared, &count, &bytes);
+    const uint64_t room = cap - min_size(bytes, cap);
+    if (disk_cache_bytes(tiles) > room)
+        disk_cache_trim(tiles, room);
+    free(tiles);
+    return room;
+}
+
 void cache_keep(const char *entry, const Listener *listener)
 {
     Error error;
-    char *root = cache_folder(&error), *stamp = text_format("%s/" DEPENDENCIES_FILE, entry);
-    size_t count;
-    uint64_t bytes;
+    char *root = cache_folder(&error), *stamp = text_format("%s/" DEPENDENCIES_FILE, entry),
+         *tiles = root ? tiles_folder(root) : NULL;
     utimensat(AT_FDCWD, stamp, NULL, 0);
     if (root)
-        trim(root, cache_cap_bytes(listener), entry, &count, &bytes);
+        share_out(root, cache_cap_bytes(listener), disk_cache_bytes(tiles), entry);
     free(root);
+    free(tiles);
     free(stamp);
+}
+
+char *cache_make_room_for_tiles(uint64_t *room_bytes, const Listener *listener)
+{
+    Error error;
+    char *root = cache_folder(&error), *tiles = root ? tiles_folder(root) : NULL;
+    if (root)
+        *room_bytes = share_out(root, cache_cap_bytes(listener), UINT64_MAX, NULL);
+    free(root);
+    return tiles;
 }
 
 CacheUse cache_measure(const char *root, bool clear)
 {
     CacheUse use;
+    char *tiles = tiles_folder(root);
     trim(root, clear ? 0 : UINT64_MAX, "", &use.packs, &use.bytes);
+    use.tile_bytes = disk_cache_trim(tiles, clear ? 0 : UINT64_MAX);
+    use.bytes += use.tile_bytes;
+    free(tiles);
     return use;
 }

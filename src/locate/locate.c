@@ -5,6 +5,8 @@
 
 #include "base/files.h"
 #include "locate/raster_cache.h"
+#include "locate/tile_location.h"
+#include "locate/web_terrain.h"
 #include "net/url.h"
 #include "source/pack/pack.h"
 
@@ -27,34 +29,178 @@ static bool is_manifest(const char *name)
 
 bool terrain_is_pack(const char *name)
 {
-    return is_manifest(name) || is_url(name) || is_pack_folder(name);
+    return is_pack_folder(name) || ((is_manifest(name) || is_url(name)) && !is_tile_source(name));
 }
 
 bool terrain_request_check(const TerrainRequest *request, Error *error)
 {
     // URLs and GDAL's own names, such as NETCDF:file:variable, are not paths.
     const char *name = request->name;
-    return strcmp(name, "demo") == 0 || strchr(name, ':') || strncmp(name, "/vsi", 4) == 0 ||
-           access(name, R_OK) == 0 || FAIL(error, "cannot read %s: %s", name, strerror(errno));
+    return strcmp(name, "demo") == 0 || is_tile_source(name) || strchr(name, ':') ||
+           strncmp(name, "/vsi", 4) == 0 || access(name, R_OK) == 0 ||
+           FAIL(error, "cannot read %s: %s", name, strerror(errno));
+}
+
+// Whether a word on the command line is this option, or its value.
+static bool is_part_of(const Words *arguments, size_t index, const char *option)
+{
+    while (index > 0 && strncmp(arguments->items[index], "--", 2) != 0)
+        index--;
+    const char *word = arguments->items[index];
+    return strncmp(word, option, strlen(option)) == 0 && strchr("=", word[strlen(option)]);
+}
+
+// The caller frees the list.
+static Words without(const Words *arguments, const char *option)
+{
+    Words kept = {0};
+    for (size_t i = 0; i < arguments->count; i++)
+        if (!is_part_of(arguments, i, option))
+            LIST_PUSH(kept, arguments->items[i]);
+    return kept;
+}
+
+// The first that only the importer takes; NULL if there is none.
+static const char *find_raster_option(const Words *arguments)
+{
+    for (size_t i = 0; i < arguments->count; i++)
+        if (!is_part_of(arguments, i, "--imagery") && !is_part_of(arguments, i, "--encoding"))
+            return arguments->items[i];
+    return NULL;
+}
+
+// GDAL reads MBTiles too, and is left to when the options are a raster's.
+static bool is_streamed(const char *name, bool with_raster_options)
+{
+    return is_tile_source(name) &&
+           !(with_raster_options && path_has_extension(name, ".mbtiles") && !is_url(name));
+}
+
+static bool is_raster_url(const char *url)
+{
+    static const char *const endings[] = {".tif", ".tiff", ".jp2", ".vrt", ".png", ".jpg", ".jpeg"};
+    char *file = url_file_name(url);
+    bool found = false;
+    for (size_t i = 0; i < COUNT_OF(endings); i++)
+        found = found || path_has_extension(file, endings[i]);
+    free(file);
+    return found;
+}
+
+// Sets `imagery` to the SOURCE among the request's, or to NULL if it has only rasters.
+static bool find_tiled_imagery(const TerrainRequest *request, const char **imagery, Error *error)
+{
+    const ImportOptions *options = &request->pack;
+    const bool as_rasters =
+        options->imagery.count > 1 || options->lossless || options->quality || options->bands[0];
+    *imagery = NULL;
+    for (size_t i = 0; i < options->imagery.count; i++) {
+        const char *name = options->imagery.items[i];
+        if (is_streamed(name, as_rasters) || (is_url(name) && !is_raster_url(name)))
+            *imagery = name;
+    }
+    return !*imagery || options->imagery.count == 1 ||
+           FAIL_USAGE(error, "--imagery takes rasters, or else one source of web tiles");
+}
+
+// A server may keep TileJSON at any address.
+static bool is_tilejson_url(const char *url)
+{
+    Error ignored;
+    Web *web = web_create(&(WebOptions){0});
+    TileArchive *archive = tilejson_open(url, web, &ignored);
+    if (archive)
+        archive->close(archive);
+    web_let_go(web);
+    return archive != NULL;
+}
+
+// NULL with `is_tiles` set if the URL turns out to be TileJSON.
+static Source *open_pack(const TerrainRequest *request, bool *is_tiles, Error *error)
+{
+    const char *name = request->name, *slash = strrchr(name, '/');
+    const Words *arguments = &request->pack_arguments;
+    const char *option = request->pack.imagery.count ? "--imagery" : find_raster_option(arguments);
+    if (!option && arguments->count && !request->web.base && !is_url(name))
+        option = "--encoding";
+    if (option) {
+        error_set(error, STATUS_USAGE, "%s applies to a raster, and %s is already a pack", option,
+                  is_url(name) ? "the URL" : name);
+        return NULL;
+    }
+    // A pack on a server is never cached, so it can only be tiles.
+    if ((*is_tiles = is_url(name) && request->web.offline))
+        return NULL;
+    char *folder = is_manifest(name)
+                       ? text_format("%.*s.", slash ? (int)(slash + 1 - name) : 0, name)
+                       : text_format("%s", name);
+    bool is_pack;
+    Source *pack = pack_try(folder, &is_pack, error);
+    free(folder);
+    *is_tiles = !is_pack && is_tilejson_url(name);
+    return pack;
+}
+
+// --encoding may be meant for the raster or for its base.
+static Source *open_raster(TerrainRequest *request, Error *error)
+{
+    const bool demo = strcmp(request->name, "demo") == 0;
+    if (!terrain_request_check(request, error))
+        return NULL;
+    Source *pack = raster_cache_open(request, demo, error);
+    request->encoding_is_rasters = pack != NULL;
+    if (pack || !request->web.base || request->pack.encoding == NOT_CHOSEN)
+        return pack;
+    TerrainRequest plain = *request;
+    plain.pack_arguments = without(&request->pack_arguments, "--encoding");
+    pack = raster_cache_open(&plain, demo, error);
+    free(plain.pack_arguments.items);
+    return pack;
+}
+
+// The request has no tiled imagery left in it.
+static Source *open_layers(TerrainRequest *request, const char *imagery, Error *error)
+{
+    const char *option = find_raster_option(&request->pack_arguments);
+    bool is_tiles = !is_pack_folder(request->name) &&
+                    is_streamed(request->name, option || request->pack.imagery.count);
+    if (is_tiles && (option || request->pack.imagery.count)) {
+        error_set(error, STATUS_USAGE,
+                  "%s applies to a raster, and TERRAIN is web tiles; `terrawave pack` with "
+                  "--bounds makes a pack of them",
+                  option ? option : "a photograph as --imagery");
+        return NULL;
+    }
+    Source *pack = is_tiles                         ? NULL
+                   : terrain_is_pack(request->name) ? open_pack(request, &is_tiles, error)
+                                                    : open_raster(request, error);
+        if (!is_tiles && !(pack && (imagery || request->web.base)))
+        return pack;
+    if (pack && !is_url(request->name)) { // a raster's is that of its place in the cache
+        free(pack->name);
+        pack->name = text_format("%s", request->name);
+    }
+    return web_terrain_open(request, pack, is_tiles ? request->name : NULL, imagery, error);
 }
 
 Source *terrain_request_open(const TerrainRequest *request, Error *error)
 {
-    const char *name = request->name, *slash = strrchr(name, '/');
-    if (terrain_is_pack(name)) {
-        if (request->pack_arguments.count) {
-            error_set(error, STATUS_USAGE, "%s applies to a raster, and %s is already a pack",
-                      request->pack_arguments.items[0], is_url(name) ? "the URL" : name);
-            return NULL;
-        }
-        char *folder = is_manifest(name)
-                           ? text_format("%.*s.", slash ? (int)(slash + 1 - name) : 0, name)
-                           : text_format("%s", name);
-        Source *pack = pack_open(folder, error);
-        free(folder);
-        return pack;
+    const char *imagery;
+    if (request->web.base_imagery && !request->web.base) {
+        error_set(error, STATUS_USAGE, "--base-imagery needs --base");
+        return NULL;
     }
-    return terrain_request_check(request, error)
-               ? raster_cache_open(request, strcmp(name, "demo") == 0, error)
-               : NULL;
+    if (!find_tiled_imagery(request, &imagery, error))
+        return NULL;
+    TerrainRequest rest = *request;
+    if (imagery) {
+        rest.pack_arguments = without(&request->pack_arguments, "--imagery");
+        rest.pack.imagery.count = 0;
+    }
+    Source *source = open_layers(&rest, imagery, error);
+    if (imagery)
+        free(rest.pack_arguments.items);
+    if (source && request->pack.credit)
+        terrain_add_credit(source->info, request->pack.credit);
+    return source;
 }

@@ -1,5 +1,7 @@
 #include "lod/node.h"
 
+enum { SHAPELY_ZOOM = 11 };
+
 Node node_root(const TerrainInfo *info)
 {
     return (Node){info->layers[LAYER_HEIGHT].pyramid.levels, 0, 0};
@@ -7,7 +9,11 @@ Node node_root(const TerrainInfo *info)
 
 int32_t tree_finest_level(const TerrainInfo *info, Tree tree)
 {
-    return tree == TREE_TEXTURE ? min_i32(-info->shift, 0) : 0;
+    const Layer *imagery = &info->layers[LAYER_IMAGERY];
+    const int32_t heights = info->layers[LAYER_HEIGHT].finest_level;
+    return tree == TREE_TEXTURE && imagery->present
+               ? min_i32(imagery->finest_level - info->shift, heights - shading_coarseness(info))
+               : heights;
 }
 
 bool node_exists(const TerrainInfo *info, Node node)
@@ -30,13 +36,21 @@ Rect node_samples(const TerrainInfo *info, Node node)
 // A photograph has its own fine shading, so ours can be soft and cost few bytes.
 int32_t shading_coarseness(const TerrainInfo *info)
 {
-    return info->imagery_coverage > 0.95 ? clamp_i32(info->shift, 0, 2) : 0;
+    if (info->imagery_coverage <= 0.95)
+        return 0;
+    if (info->layers[LAYER_HEIGHT].kind == PYRAMID_SUBBANDS)
+        return clamp_i32(info->shift, 0, 2);
+    // Pictures of heights weigh too much to read for the shading alone, unless the imagery is known
+    // to be so coarse that little else shows the ground's shape.
+    const LayerTiles *imagery = &info->layers[LAYER_IMAGERY].tiles;
+    return imagery->size && imagery->stated_zoom >= 0 && imagery->stated_zoom < SHAPELY_ZOOM ? 0
+                                                                                             : 2;
 }
 
 static int32_t add_block(const TerrainInfo *info, LayerId layer, BlockId id, BlockName *out)
 {
     const Layer *entry = &info->layers[layer];
-    if (!entry->present || id.level < 0 || id.level >= entry->pyramid.levels ||
+    if (!entry->present || id.level < entry->finest_level || id.level >= entry->pyramid.levels ||
         rect_is_empty(pyramid_block_samples(&entry->pyramid, id)))
         return 0;
     *out = (BlockName){layer, id};

@@ -151,20 +151,34 @@ static Want judge(const Planner *planner, const Candidate *candidate)
     return want;
 }
 
+static size_t block_bytes(const TerrainIndex *index, BlockName name)
+{
+    const Layer *layer = &index->info->layers[name.layer];
+    if (layer->kind == PYRAMID_SUBBANDS) {
+        const BlockFacts *facts = index_facts(index, name.layer, name.id);
+        return !facts || facts->size ? (size_t)layer->pyramid.components * BLOCK_BYTES : 0;
+    }
+    // A height takes four bytes, and most masks are one value.
+    return block_presence(index->info, index->pictures, name) != PRESENCE_FOUND ? 0
+           : name.layer == LAYER_HEIGHT                                         ? 4 * BLOCK_BYTES
+           : name.layer == LAYER_IMAGERY                                        ? 3 * BLOCK_BYTES
+                                                                                : 0;
+}
+
+// What may not exist is not counted, or the windows would shrink to make room for nothing.
 static size_t memory_for(Planner *planner, Tree tree, Node node)
 {
     const TerrainIndex *index = planner->culler->index;
+    if (index_presence(index, tree, node) != PRESENCE_FOUND)
+        return 0;
     BlockName blocks[MOST_NODE_BLOCKS];
     const int32_t count = node_blocks(index->info, tree, node, blocks);
     // A node's leaf takes the place of a quarter of its parent's.
     size_t bytes =
         (size_t)(tree == TREE_TEXTURE ? TEXTURE_PATCH_BYTES : HEIGHT_PATCH_BYTES) * 3 / 4;
-    for (const BlockName *name = blocks; name < blocks + count; name++) {
-        const BlockFacts *facts = index_facts(index, name->layer, name->id);
-        if (map_put(&planner->counted, block_key(name->layer, name->id))->number++ == 0 &&
-            (!facts || facts->size))
-            bytes += (size_t)index->info->layers[name->layer].pyramid.components * BLOCK_BYTES;
-    }
+    for (const BlockName *name = blocks; name < blocks + count; name++)
+        if (map_put(&planner->counted, block_key(name->layer, name->id))->number++ == 0)
+            bytes += block_bytes(index, *name);
     return bytes;
 }
 
@@ -172,11 +186,11 @@ static void consider_children(Planner *planner, Tree tree, Node parent, double p
 {
     const TerrainIndex *index = planner->culler->index;
     Plan *plan = planner->plan;
-    for (int32_t i = 0;
-         i < 4 && plan->bytes <= planner->budget_bytes && index_may_refine(index, tree, parent);
-         i++) {
+        if (!index_may_refine(index, tree, parent) || !index_may_ask_below(index, tree, parent))
+        return;
+    for (int32_t i = 0; i < 4 && plan->bytes <= planner->budget_bytes; i++) {
         const Node node = node_child(parent, i);
-        if (!node_exists(index->info, node))
+        if (!node_exists(index->info, node) || index_presence(index, tree, node) == PRESENCE_ABSENT)
             continue;
         const Candidate candidate = {
             tree, node, windows_coarsest(index->info, &plan->layout.windows[tree], node),

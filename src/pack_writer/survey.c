@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "base/files.h"
+#include "base/fill.h"
 #include "base/plane.h"
-#include "pack_writer/fill.h"
 #include "source/pack/manifest.h"
 
 enum { FINEST_CELL = 4, OVERVIEW_SIDE = 1024 };

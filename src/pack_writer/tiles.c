@@ -1,6 +1,6 @@
 #include "pack_writer/tiles.h"
 
-#include "pack_writer/fill.h"
+#include "base/fill.h"
 
 // JPEG 2000 transforms unsigned samples after taking half their range away.
 enum { MID_GREY = 128 };

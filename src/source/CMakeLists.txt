@@ -1,1 +1,2 @@
-add_tier(wavelet geo imagery net PkgConfig::jansson PkgConfig::openjpeg)
+add_tier(wavelet geo imagery net PkgConfig::jansson PkgConfig::openjpeg
+         PkgConfig::sqlite PkgConfig::brotli PkgConfig::zstd)

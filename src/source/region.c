@@ -30,6 +30,7 @@ typedef struct {
     LIST(Wanted) wanted;
     size_t loaded; // how many of them
     Map places;    // in `wanted`, plus 1
+    const atomic_bool *cancelled;
     atomic_bool failed;
     Error *error;
     float *out;
@@ -63,11 +64,9 @@ static bool make_block(void *context, Made *out, Error *error)
 {
     const Region *region = ((const Loading *)context)->region;
     const Wanted *wanted = ((const Loading *)context)->wanted;
-    Block *block;
-    const bool ok =
-        source_read_block(region->source, region->stitcher.kernels,
-                          (BlockName){region->layer, wanted->id}, &wanted->facts, &block, error);
-    *out = (Made){block, block ? block->bytes : 0};
+    BlockRead read = {{region->layer, wanted->id}, wanted->facts, .cancelled = region->cancelled};
+    const bool ok = source_finish_read(region->source, region->stitcher.kernels, &read, error);
+    *out = (Made){read.block, read.block ? read.block->bytes : 0};
     return ok;
 }
 
@@ -126,7 +125,8 @@ static bool has_picture(const void *context, int32_t level, int32_t x, int32_t y
 {
     const Region *region = context;
     const BlockId id = {level, x, y};
-    return find_block(region, id) || !map_has(&region->places, block_key(region->layer, id));
+    return level >= region->source->info->layers[region->layer].finest_level &&
+           (find_block(region, id) || !map_has(&region->places, block_key(region->layer, id)));
 }
 
 static Rect blocks_under(Rect samples, int32_t size)
@@ -170,9 +170,15 @@ static void load_pictures(Region *region, int32_t level, Rect samples)
     if (level == stitcher->pyramid.levels || region->failed)
         return;
     Rect runs[2];
-    for (int32_t i = level >= 0
-                         ? stitch_sources(stitcher, level, rect_grown(samples, TAPER_SAMPLES), runs)
-                         : 0;
+    for (int32_t i =
+             level >= region->source->info->layers[region->layer].finest_level
+                 ? stitch_sources(
+                       stitcher, level,
+                       rect_grown(samples, stitcher->weighting.stitching.method == METHOD_NONE
+                                               ? 0
+                                               : TAPER_SAMPLES),
+                       runs)
+                 : 0;
          i-- > 0;) {
         const Rect blocks = blocks_under(runs[i], BLOCK_SIZE);
         for (int32_t y = blocks.y; y <= rect_last_y(blocks); y++)
@@ -204,12 +210,24 @@ static void stitch_band(void *context, int32_t index, int32_t worker)
     free(planes);
 }
 
+static int32_t finest_found(const Region *region)
+{
+    if (region->stitcher.kind == PYRAMID_SUBBANDS)
+        return region->level;
+    int32_t level = region->stitcher.pyramid.levels;
+    for (size_t i = 0; i < region->wanted.count; i++)
+        if (region->wanted.items[i].block)
+            level = min_i32(level, region->wanted.items[i].id.level);
+    return level;
+}
+
 float *region_read(const Source *source, LayerId layer, int32_t level, Rect samples,
                    const RegionOptions *options, Error *error)
 {
     Region region = {
         .source = source, .layer = layer, .level = level, .samples = samples, .error = error};
     region.threads = options->threads;
+    region.cancelled = options->cancelled;
     Stitcher *stitcher = &region.stitcher;
     *stitcher = layer_stitcher(source->info, layer, options->kernels);
     stitcher->block = find_block;
@@ -217,6 +235,7 @@ float *region_read(const Source *source, LayerId layer, int32_t level, Rect samp
     if (options->weighting)
         stitcher->weighting = *options->weighting;
     if (stitcher->kind == PYRAMID_PICTURES) {
+        stitcher->alignment = options->as_cells ? ALIGN_OWN : stitcher->alignment;
         region.pictures = (TileTree){BLOCK_SIZE, 0, has_picture, &region};
         stitcher->weighting.tree = &region.pictures;
         load_pictures(&region, level, pictures_support(stitcher, level, samples));
@@ -226,8 +245,10 @@ float *region_read(const Source *source, LayerId layer, int32_t level, Rect samp
             list_subbands(&region, runs[i]);
         load_wanted(&region);
     }
+    if (options->found_level)
+        *options->found_level = finest_found(&region);
     if (region.failed) {
-        error_prefix(error, "%s", source->name);
+        source_name_error(source, error);
     } else {
         region.out = NEW(float, rect_area(samples) * (size_t)stitcher->pyramid.components);
         parallel_for(options->threads, divide_up(samples.height, BAND_ROWS), stitch_band, &region);
@@ -242,7 +263,9 @@ float *region_read_masked(const Source *source, LayerId layer, int32_t level, Re
     float *planes = region_read(source, layer, level, samples, options, error);
     if (!planes || !source->info->layers[layer_mask(layer)].present)
         return planes;
-    float *mask = region_read(source, layer_mask(layer), level, samples, options, error);
+    RegionOptions for_mask = *options;
+    for_mask.found_level = NULL;
+    float *mask = region_read(source, layer_mask(layer), level, samples, &for_mask, error);
     if (!mask) {
         free(planes);
         return NULL;
@@ -257,8 +280,41 @@ int32_t region_level_for(const TerrainInfo *info, GridPoint point, double spacin
 {
     Vec3 across, down;
     grid_steps(&info->grid, grid_nearest(&info->grid, point), &across, &down);
-    return floor_i32(clamp(log2(spacing_m / fmax(vec3_length(across), vec3_length(down))), 0,
+    return floor_i32(clamp(log2(spacing_m / fmax(vec3_length(across), vec3_length(down))),
+                           info->layers[LAYER_HEIGHT].finest_level,
                            info->layers[LAYER_HEIGHT].pyramid.levels));
+}
+
+bool region_sample(const Source *source, LayerId layer, GridPoint point, int32_t level,
+                   float *values, Error *error)
+{
+    const Layer *entry = &source->info->layers[layer];
+    Weighting whole = layer_stitcher(source->info, layer, NULL).weighting;
+    whole = weights_untreated(&whole);
+    const double middle = entry->kind == PYRAMID_PICTURES ? 0.5 : 0,
+                 x = ldexp(point.x + middle, -level) - middle,
+                 y = ldexp(point.y + middle, -level) - middle;
+    const Rect around = {floor_i32(x), floor_i32(y), 2, 2};
+    int32_t found_level;
+    float *planes =
+        region_read_masked(source, layer, level, around,
+                           &(RegionOptions){kernels_select(true), 1, &whole, .as_cells = true,
+                                            .found_level = &found_level},
+                           error);
+    if (!planes)
+        return false;
+    const ptrdiff_t nearest = rect_index(around, floor_i32(x + 0.5), floor_i32(y + 0.5));
+    const bool is_void = isnan(planes[nearest]);
+    for (ptrdiff_t c = 0; c < entry->pyramid.components; c++) {
+        float *plane = planes + 4 * c;
+        for (int32_t i = 0; i < 4; i++)
+            plane[i] = isnan(plane[i]) ? plane[nearest] : plane[i];
+        values[c] = is_void                 ? NAN
+                    : layer == LAYER_HEIGHT ? plane_sample(plane, around, x, y)
+                                            : floorf(clamp_f32(plane[nearest] + 0.5f, 0, 255));
+    }
+    free(planes);
+    return found_level <= level || region_sample(source, layer, point, found_level, values, error);
 }
 
 bool region_height_m(const Source *source, GridPoint point, int32_t level, double *height_m,
@@ -270,13 +326,9 @@ bool region_height_m(const Source *source, GridPoint point, int32_t level, doubl
     if ((fabs(near.x - point.x) > 0.5 && !grid_wraps(grid)) ||
         (fabs(near.y - point.y) > 0.5 && !grid_reaches_pole(grid, point.y > near.y ? 1 : 0)))
         return true;
-    const double x = ldexp(near.x, -level), y = ldexp(near.y, -level);
-    const Rect around = {floor_i32(x), floor_i32(y), 2, 2};
-    float *heights_m = region_read_masked(source, LAYER_HEIGHT, level, around,
-                                          &(RegionOptions){kernels_select(true), 1, NULL}, error);
-    if (heights_m)
-        *height_m = plane_sample(heights_m, around, x, y);
-    const bool ok = heights_m != NULL;
-    free(heights_m);
-    return ok;
+    float value;
+    if (!region_sample(source, LAYER_HEIGHT, near, level, &value, error))
+        return false;
+    *height_m = value;
+    return true;
 }

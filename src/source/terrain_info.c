@@ -1,5 +1,22 @@
 #include "source/terrain_info.h"
 
+#include <stdio.h>
+
+#include "base/memory.h"
+
+void terrain_add_credit(TerrainInfo *info, const char *credits)
+{
+    while (*credits) {
+        const char *end = strstr(credits, CREDIT_SEPARATOR);
+        char *credit = text_format("%.*s", (int)(end ? (size_t)(end - credits) : strlen(credits)), credits);
+        const size_t used = strlen(info->credit), room = sizeof info->credit - used;
+        if (!strstr(info->credit, credit) && strlen(credit) + sizeof CREDIT_SEPARATOR <= room)
+            snprintf(info->credit + used, room, "%s%s", used ? CREDIT_SEPARATOR : "", credit);
+        credits = end ? end + strlen(CREDIT_SEPARATOR) : "";
+        free(credit);
+    }
+}
+
 const char *layer_name(LayerId layer)
 {
     static const char *const names[LAYER_COUNT] = {"height", "imagery", "height_mask",

@@ -10,6 +10,9 @@ enum { QUALITY_LOSSLESS = 0 };
 
 // A mask holds 255 where its layer has data and 0 where it has none, and is left out if all is
 // data.
+// Among pictures, the imagery's mask also tells how coarse the photograph is: its data is this much
+// above MASK_SOLID for each doubling of a pixel from a metre.
+enum { MASK_SOLID = 127, MASK_PER_DOUBLING = 8 };
 typedef enum {
     LAYER_HEIGHT,
     LAYER_IMAGERY,
@@ -18,16 +21,28 @@ typedef enum {
     LAYER_COUNT
 } LayerId;
 
+// Of a layer that comes from web tiles.
+typedef struct {
+    int32_t size;        // of a tile; 0 for any other layer
+    int32_t zoom;        // of the tiles that make level 0
+    int32_t stated_zoom; // the finest, by their metadata; below 0 if that does not say
+    bool terrarium;
+} LayerTiles;
+
 typedef struct {
     bool present;
     Pyramid pyramid;
     PyramidKind kind;
     int32_t bits;   // of a sample
     uint64_t bytes; // as stored
+    // Of a picture pyramid. Nothing is finer than the first. Below the second, a picture is asked
+    // for only once its parent is known to exist.
+    int32_t finest_level, sure_level;
+    LayerTiles tiles;
 } Layer;
 
 typedef struct {
-    int32_t format; // the version of a pack's format
+    int32_t format; // the version of a pack's format; 0 for web tiles
     char crs[256];  // "EPSG:2056", or a name; empty for a heightmap with no place on the earth
     Grid grid;      // of the heights
     double height_scale, height_offset; // metres = stored * scale + offset
@@ -44,6 +59,9 @@ typedef struct {
     LayerId layer;
     BlockId id;
 } BlockName;
+
+// Appends those of the credits, parted by CREDIT_SEPARATOR, that it lacks and has room for.
+void terrain_add_credit(TerrainInfo *info, const char *credits);
 
 const char *layer_name(LayerId layer);
 LayerId layer_mask(LayerId layer);

@@ -68,6 +68,11 @@ LoadState block_cache_touch(BlockCache *cache, ItemKind kind, BlockName name)
     return entry->state;
 }
 
+bool block_cache_holds(const BlockCache *cache, uint64_t key)
+{
+    return map_has(&cache->entries, key);
+}
+
 const Map *block_cache_pages(const BlockCache *cache)
 {
     return &cache->pages;
@@ -118,6 +123,17 @@ static void evict(BlockCache *cache, Entry *entry)
     if (entry->key & PAGE_KEY_BIT)
         map_remove(&cache->pages, entry->key & ~PAGE_KEY_BIT);
     entry_free(entry);
+}
+
+bool block_cache_is_wanted(const BlockCache *cache, BlockName name)
+{
+    const Entry *entry = map_pointer(&cache->entries, key_of(ITEM_BLOCK, name));
+    return entry->touched_in == cache->round;
+}
+
+void block_cache_give_up(BlockCache *cache, BlockName name)
+{
+    evict(cache, map_pointer(&cache->entries, key_of(ITEM_BLOCK, name)));
 }
 
 void block_cache_keep_coded(BlockCache *cache, BlockName name, Bytes coded)

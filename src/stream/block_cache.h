@@ -18,12 +18,18 @@ void block_cache_destroy(BlockCache *cache);
 // Starts a round of planning. What is touched in a round is kept until the next.
 void block_cache_begin_round(BlockCache *cache);
 LoadState block_cache_touch(BlockCache *cache, ItemKind kind, BlockName name);
+// By block_key, without touching it.
+bool block_cache_holds(const BlockCache *cache, uint64_t key);
 // As TerrainIndex takes them.
 const Map *block_cache_pages(const BlockCache *cache);
 
 // Marks an unsent item as waiting.
 void block_cache_expect(BlockCache *cache, ItemKind kind, BlockName name);
-// Takes over a waiting item's Block or IndexPage, which is NULL if there is a `failure`.
+// Whether the present round has touched a waiting block.
+bool block_cache_is_wanted(const BlockCache *cache, BlockName name);
+// Makes a waiting block unsent again.
+void block_cache_give_up(BlockCache *cache, BlockName name);
+// Takes over a waiting item's Block or IndexPage, which is NULL if it is absent or there is a `failure`.
 void block_cache_deliver(BlockCache *cache, ItemKind kind, BlockName name, void *data,
                          const Error *failure);
 

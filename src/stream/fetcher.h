@@ -22,5 +22,7 @@ bool fetcher_load(Fetcher *fetcher, const PageWishes *pages, const Plan *plan);
 LoadState fetcher_node_state(Fetcher *fetcher, Tree tree, Node node);
 // Rises whenever the index has changed, so that a plan may come out differently.
 uint64_t fetcher_index_version(const Fetcher *fetcher);
+// As TerrainIndex takes them.
+const Map *fetcher_pictures(const Fetcher *fetcher);
 // Has what failed tried again.
 void fetcher_retry(Fetcher *fetcher);

@@ -101,6 +101,20 @@ Block *block_create(const IntPlane *planes, int32_t components, bool root)
     return block;
 }
 
+Block *block_copy(const Block *block)
+{
+    if (!block)
+        return NULL;
+    Block *copy = memcpy(memory_new(1, block->bytes), block, block->bytes);
+    for (int32_t i = 0; i < 9; i++) {
+        const uint8_t *first = block->planes[i / 3][i % 3].coefficients;
+        if (first)
+            copy->planes[i / 3][i % 3].coefficients =
+                (const uint8_t *)copy + (first - (const uint8_t *)block);
+    }
+    return copy;
+}
+
 void block_weigh(const Kernels *kernels, const Block *block, int32_t component, int32_t band,
                  int32_t x, int32_t y, const float *weights, size_t count, float *out)
 {

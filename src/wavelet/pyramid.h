@@ -52,6 +52,8 @@ int32_t pyramid_levels_needed(int32_t width, int32_t height);
 // Takes the detail bands from one transformed plane per component, or a root's planes as they are.
 // Release with free().
 Block *block_create(const IntPlane *planes, int32_t components, bool root);
+// NULL gives NULL.
+Block *block_copy(const Block *block);
 // Multiplies a run of coefficients by weights. `band` counts from 0 for HL, or for a root's LL.
 void block_weigh(const Kernels *kernels, const Block *block, int32_t component, int32_t band,
                  int32_t x, int32_t y, const float *weights, size_t count, float *out);

@@ -105,8 +105,8 @@ class Http(Case):
         self.assertEqual({line[1].split("/")[1] for line in self.nginx.take_log()}, {"edited"})
         save(height={**manifest["height"], "size": [2000000000, 600]})
         self.refuses(("info", self.nginx.url + "/edited"), "limit")
-        save(format=2)
-        self.refuses(("info", self.nginx.url + "/edited"), "format version 2")
+        save(format=99)
+        self.refuses(("info", self.nginx.url + "/edited"), "format version 99")
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@
 static float *read_layer(const Source *pack, LayerId layer, Error *error)
 {
     return region_read_masked(pack, layer, 0, pyramid_level(&pack->info->layers[layer].pyramid, 0),
-                              &(RegionOptions){kernels_select(true), 2, NULL}, error);
+                              &(RegionOptions){.kernels = kernels_select(true), .threads = 2}, error);
 }
 
 static void assert_holds(const Source *pack, Sample sample)
@@ -86,7 +86,7 @@ static void voids_are_kept_and_raise_no_spike_at_any_level(void **state)
     assert_holds(pack, sample);
     for (int32_t level = 1; level <= 4; level++) {
         const Rect all = pyramid_level(&pack->info->layers[LAYER_HEIGHT].pyramid, level);
-        const RegionOptions options = {kernels_select(true), 2, NULL};
+        const RegionOptions options = {.kernels = kernels_select(true), .threads = 2};
         Error error;
         float *with = region_read_masked(pack, LAYER_HEIGHT, level, all, &options, &error),
               *without = region_read(whole, LAYER_HEIGHT, level, all, &options, &error);

@@ -1,6 +1,7 @@
 """Runs the programs as a user does, on rasters made here."""
 import json
 import os
+import socket
 import struct
 import subprocess
 import sys
@@ -21,6 +22,18 @@ UTM = "EPSG:32632"
 MAGENTA = ("--background", "ff00ff")
 
 
+def write_loopback_sources(path, server=None):
+    """Points every named source at this server, or at a closed port, so that no test can reach a public one."""
+    if not server:
+        with socket.create_server(("127.0.0.1", 0)) as closed:
+            server = f"http://127.0.0.1:{closed.getsockname()[1]}"
+    names = json.loads((ROOT / "assets/sources.json").read_text())["sources"]
+    Path(path).write_text(json.dumps({"geocoder": {"url": f"{server}/search"},
+                                      "sources": {name: {"tiles": f"{server}/{name}/{{z}}/{{x}}/{{y}}.png"}
+                                                  for name in names}}))
+    return str(Path(path).resolve())
+
+
 class Case(unittest.TestCase):
     """Each class works in a folder of its own, with its own cache and no display."""
 
@@ -31,8 +44,10 @@ class Case(unittest.TestCase):
         cls.addClassCleanup(os.chdir, ROOT)
         cls.folder = Path(folder.name)
         os.chdir(cls.folder)
-        hidden = ("display", "wayland_display", "http_proxy", "https_proxy", "all_proxy")
+        hidden = ("display", "wayland_display", "http_proxy", "https_proxy", "all_proxy", "terrawave_geocoder",
+                  "terrawave_world_heights", "terrawave_world_imagery")
         cls.environment = {k: v for k, v in os.environ.items() if k.lower() not in hidden}
+        cls.environment["TERRAWAVE_SOURCES"] = write_loopback_sources(cls.folder / ".sources.json")
         cls.environment["XDG_CACHE_HOME"] = str(cls.folder / "cache")
         cls.environment["MESA_SHADER_CACHE_DIR"] = str(PROGRAM.parent / "shader-cache")
 

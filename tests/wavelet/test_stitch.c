@@ -6,8 +6,10 @@
 static float *read_with(const Source *pack, const Weighting *weighting, int32_t level, Rect samples)
 {
     Error error;
-    float *plane = region_read(pack, LAYER_HEIGHT, level, samples,
-                               &(RegionOptions){kernels_select(true), 1, weighting}, &error);
+    float *plane = region_read(
+        pack, LAYER_HEIGHT, level, samples,
+        &(RegionOptions){.kernels = kernels_select(true), .threads = 1, .weighting = weighting},
+        &error);
     assert_non_null(plane);
     return plane;
 }

@@ -6,8 +6,8 @@ static bool run(char *const *arguments, Error *error)
 {
     bool clear = false;
     const char *operand = "";
-    const Option options[] = {{"--clear", OPTION_FLAG, 0, NULL, "remove every pack in it", 0, 0},
-                              {0}};
+    const Option options[] = {
+        {"--clear", OPTION_FLAG, 0, NULL, "remove every pack and tile in it", 0, 0}, {0}};
     if (!command_parse(&cache_command, (OptionGroup[]){{"Options", options, &clear, NULL}, {0}},
                        arguments, &operand, error))
         return false;
@@ -19,9 +19,12 @@ static bool run(char *const *arguments, Error *error)
     const CacheUse use = cache_measure(root, clear);
     printf("%s: %zu packs, %.1f of %.0f MB\n", root, use.packs, (double)use.bytes / 1e6,
            (double)cache_cap_bytes(&console) / 1e6);
+    if (use.tile_bytes)
+        printf("%.1f MB of that is web tiles\n", (double)use.tile_bytes / 1e6);
     free(root);
     return true;
 }
 
-const Command cache_command = {"cache", "[--clear]", "Shows or clears the cache of packed rasters.",
+const Command cache_command = {"cache", "[--clear]",
+                               "Shows or clears the cache of packed rasters and web tiles.",
                                "--clear", run};

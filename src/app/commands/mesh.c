@@ -297,7 +297,7 @@ static bool run(char *const *arguments, Error *error)
               overlay_requests_from(&request.overlays.words, &request.overlays.overlays, error) &&
               maps_read(&request.overlays.overlays, NULL, &request.maps, error) &&
               (engine = engine_open(&request.terrain, &(StreamerOptions){0}, error));
-    const RegionOptions reading = {kernels_select(true), request.threads, NULL};
+    const RegionOptions reading = {.kernels = kernels_select(true), .threads = request.threads};
     if ((ok = ok && read_ground(engine, request.reduce, &reading, &ground, error))) {
         if (!request.sweep)
             allow_for_rounding(engine_info(engine), &meshing);

@@ -95,7 +95,9 @@ static bool make_result(const Request *request, const Stitching *stitching, cons
         return FAIL_USAGE(error, "the window has more than 2^28 samples; give a smaller --tile");
     const TilePattern pattern = make_pattern(request);
     const Weighting weighting = {.stitching = *stitching, .bounds = window, .pattern = &pattern};
-    RegionOptions reading = {kernels_select(request->simd == 0), processor_count(), &weighting};
+    RegionOptions reading = {.kernels = kernels_select(request->simd == 0),
+                             .threads = processor_count(),
+                             .weighting = &weighting};
     result->coefficients = share_of_coefficients(&pattern, window, pyramid->levels);
     result->stitched = engine_read(engine, result->layer, request->reduce, result->samples,
                                    result->layer == LAYER_HEIGHT, &reading, error);
@@ -183,6 +185,7 @@ static bool run(char *const *arguments, Error *error)
     const OptionGroup groups[] = {{"Options", options, &request, NULL},
                                   stitching_options_group(&request.stitching),
                                   terrain_request_group(&request.terrain, &console),
+                                  web_request_group(&request.terrain),
                                   {0}};
     Stitching stitching;
     Engine *engine = NULL;

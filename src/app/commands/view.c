@@ -2,6 +2,7 @@
 #include "app/viewer/additions.h"
 #include "app/viewer/hud.h"
 #include "app/viewer/input.h"
+#include "app/viewer/place_prompt.h"
 #include "app/viewer/playback.h"
 #include "locate/locate.h"
 #include "net/url.h"
@@ -53,6 +54,7 @@ static bool take_terrain(Viewer *viewer, Error *error)
     viewer->name = name;
     if (session->engine) { // the camera, flight and track were the first terrain's
         additions_cancel(viewer);
+        prompt_cancel(viewer);
         session_close_terrain(session);
         ViewOptions *options = &session->options;
         options->camera[0] = options->camera_xy[0] = NAN;
@@ -244,6 +246,7 @@ static void run_loop(Viewer *viewer)
         if (viewer->opener && opener_is_done(viewer->opener) && !take_terrain(viewer, &error))
             viewer_complain(viewer, &error);
         additions_collect(viewer);
+        prompt_collect(viewer);
         const double now_s = clock_now_s();
         if (now_s > retried_s + RETRY_S) {
             engine_retry(session->engine);
@@ -307,6 +310,7 @@ static bool view(Session *session, char *const *arguments, Error *error)
     const bool ok = run_window(&viewer, error);
     Error ignored;
     additions_cancel(&viewer);
+    prompt_cancel(&viewer);
     if (viewer.opener)
         engine_close(opener_finish(viewer.opener, true, &ignored));
     free(viewer.name);

@@ -1,9 +1,11 @@
 #include "app/viewer/actions.h"
 
 #include "app/viewer/additions.h"
+#include "app/viewer/place_prompt.h"
 #include "app/viewer/playback.h"
 #include "base/files.h"
 #include "locate/locate.h"
+#include "locate/tile_location.h"
 
 #define EXAGGERATION_STEP 1.25
 
@@ -120,6 +122,9 @@ void action_for_character(Viewer *viewer, uint32_t character)
     case ' ':
         playback_toggle(viewer);
         break;
+    case '/':
+        prompt_open(viewer);
+        break;
     case '?':
         viewer->hud.help = !viewer->hud.help;
         break;
@@ -176,7 +181,8 @@ void action_open_files(Viewer *viewer, const char *const *paths, int32_t count)
     Error ignored;
     if (viewer->opener)
         engine_close(opener_finish(viewer->opener, true, &ignored));
-    const bool on_raster = !terrain_is_pack(viewer->name) && strcmp(viewer->name, "demo") != 0;
+    const bool on_raster = !terrain_is_pack(viewer->name) && !is_tile_source(viewer->name) &&
+                           strcmp(viewer->name, "demo") != 0;
     viewer->opener = opener_start_dropped(paths, count, on_raster ? viewer->name : NULL,
                                           &viewer->session->setup.streamer);
 }

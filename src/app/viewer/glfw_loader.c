@@ -45,6 +45,7 @@ FUNCTION(GLFWwindow *, glfwCreateWindow,
          (int width, int height, const char *title, GLFWmonitor *monitor, GLFWwindow *share),
          (width, height, title, monitor, share))
 PROCEDURE(glfwDestroyWindow, (GLFWwindow * window), (window))
+FUNCTION(const char *, glfwGetClipboardString, (GLFWwindow * window), (window))
 PROCEDURE(glfwGetCursorPos, (GLFWwindow * window, double *xpos, double *ypos), (window, xpos, ypos))
 FUNCTION(int, glfwGetError, (const char **description), (description))
 PROCEDURE(glfwGetFramebufferSize, (GLFWwindow * window, int *width, int *height),

@@ -20,6 +20,7 @@ static const char *const help[2] = {"Left drag\tmove the ground\n"
                                     "W A S D\tmove (or arrows)\n"
                                     "Q  E\tdown, up\n"
                                     "Shift\tfaster\n"
+                                    "/\tgo to a place\n"
                                     "Home\tfirst view\n"
                                     "Space\tplay or pause\n"
                                     "Escape\tquit\n\n"
@@ -104,6 +105,25 @@ static void add_note(Sheet *sheet, double across, double down, const char *text,
         write_line(sheet, corner.x, corner.y + ((double)i + 0.5) * sheet->line, lines.items[i],
                    style);
     paths_free(&lines);
+}
+
+// Of a long text, the end shows.
+static void add_prompt(Sheet *sheet, const char *text)
+{
+    const double width = fmin(56 * sheet->column, sheet->width - 8 * sheet->line),
+                 indent = 6 * sheet->column;
+    const Vec3 corner = add_panel(sheet, 0.5, 0, width, 2);
+    const TextStyle style = style_of(sheet, TEXT, 0);
+    while (*text && text_width(sheet->typesetter, text, &style) > width - indent)
+        for (text++; (*text & 0xc0) == 0x80;)
+            text++;
+    write_line(sheet, corner.x, corner.y + 0.5 * sheet->line, "Go to", style_of(sheet, DIM, 0));
+    write_line(sheet, corner.x + indent, corner.y + 0.5 * sheet->line, text, style);
+    shapes_box(sheet->shapes,
+               round(corner.x + indent + text_width(sheet->typesetter, text, &style)) + 1,
+               corner.y + 1, ceil(sheet->line / 12), sheet->line - 2, ACCENT);
+    write_line(sheet, corner.x + indent, corner.y + 1.5 * sheet->line,
+               "a name or coordinates, then Enter; Ctrl+V pastes", style_of(sheet, DIM, 0));
 }
 
 static void add_readings(Sheet *sheet, const Viewer *viewer)
@@ -250,7 +270,9 @@ void hud_draw(Viewer *viewer, DrawList *list)
     }
     if (viewer->recorder.stream && !hud->hidden)
         add_note(&sheet, 0, 0, "REC", ACCENT);
-    if (hud->message[0] && !hud->hidden)
+    if (viewer->prompt.is_open)
+        add_prompt(&sheet, viewer->prompt.text);
+    else if (hud->message[0] && !hud->hidden)
         add_note(&sheet, 0.5, 0, hud->message, TEXT);
     if (viewer->opener)
         add_progress(&sheet, viewer->opener);

@@ -1,6 +1,7 @@
 #include "app/viewer/input.h"
 
 #include "app/viewer/actions.h"
+#include "app/viewer/place_prompt.h"
 #include "app/viewer/playback.h"
 
 #define DOUBLE_CLICK_S 0.35
@@ -97,15 +98,22 @@ static void toggle_full_screen(Viewer *viewer)
 // Commands go by the letter typed, so they are where the keyboard's labels say.
 static void on_character(GLFWwindow *window, unsigned int character)
 {
-    action_for_character(glfwGetWindowUserPointer(window), character);
+    Viewer *viewer = glfwGetWindowUserPointer(window);
+    (viewer->prompt.is_open ? prompt_take_character : action_for_character)(viewer, character);
 }
 
 static void on_key(GLFWwindow *window, int key, int scancode, int action, int modifiers)
 {
-    (void)scancode, (void)modifiers;
+    (void)scancode;
     Viewer *viewer = glfwGetWindowUserPointer(window);
+    if (viewer->prompt.is_open && action != GLFW_RELEASE) {
+        prompt_take_key(viewer, key, modifiers);
+        return;
+    }
     if (action != GLFW_PRESS)
         return;
+    if (key == GLFW_KEY_F && (modifiers & GLFW_MOD_CONTROL))
+        on_character(window, '/');
     if (key == GLFW_KEY_ESCAPE && !viewer->hud.help)
         glfwSetWindowShouldClose(window, GLFW_TRUE);
     if (key == GLFW_KEY_TAB) {
@@ -151,8 +159,10 @@ void input_attach(Viewer *viewer)
 
 static double held(const Viewer *viewer, int key, int other)
 {
-    return glfwGetKey(viewer->display.window, key) == GLFW_PRESS ||
-           glfwGetKey(viewer->display.window, other) == GLFW_PRESS;
+    // Both are always asked, which spends the taps that were typed into the prompt.
+    const bool first = glfwGetKey(viewer->display.window, key) == GLFW_PRESS,
+               second = glfwGetKey(viewer->display.window, other) == GLFW_PRESS;
+    return (first || second) && !viewer->prompt.is_open && !viewer->prompt.search;
 }
 
 Vec3 input_thrust(const Viewer *viewer)

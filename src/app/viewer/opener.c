@@ -5,6 +5,7 @@
 #include "base/console.h"
 #include "base/files.h"
 #include "locate/locate.h"
+#include "locate/tile_location.h"
 
 struct Opener {
     pthread_t thread;
@@ -23,11 +24,9 @@ struct Opener {
 
 static Engine *open_together(Opener *opener, const char *first, size_t others_from, Error *error)
 {
-    TerrainRequest request = {.name = first,
-                              .pack = import_options_default(),
-                              .watch = &opener->watch,
-                              .listener = console};
-    if (others_from < opener->dropped.count || !terrain_is_pack(first))
+    TerrainRequest request = terrain_request_default(first, &console);
+    request.watch = &opener->watch;
+    if (!terrain_is_pack(first) && !is_tile_source(first))
         LIST_PUSH(request.pack_arguments, "--sort-layers");
     for (size_t i = others_from; i < opener->dropped.count; i++) {
         LIST_PUSH(request.pack.imagery, opener->dropped.items[i]);

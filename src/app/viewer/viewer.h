@@ -24,6 +24,13 @@ typedef struct {
 } Hud;
 
 typedef struct Additions Additions;
+typedef struct PlaceSearch PlaceSearch;
+
+typedef struct {
+    bool is_open;
+    char text[500];
+    PlaceSearch *search; // that is running; or NULL
+} Prompt;
 
 typedef struct {
     Session *session; // it has no terrain until the first one is open
@@ -42,6 +49,7 @@ typedef struct {
     bool wants_screenshot;
     Recorder recorder;
     Hud hud;
+    Prompt prompt;
 
     double cursor[2]; // in pixels
     bool cursor_inside, cursor_moved;

@@ -24,7 +24,9 @@ static PackFile index_file(const Pack *pack, LayerId layer)
 static bool check_for_replacement(const Pack *pack, Error *error)
 {
     PackFiles *files = pack->files;
-    if (files->is_remote && !files->replaced) {
+    for (Doubt doubt = DOUBT_BY_HEADER;
+         doubt <= DOUBT_BY_QUERY && files->is_remote && !files->replaced; doubt++) {
+        files->doubt = doubt;
         Bytes text = {0};
         Manifest *current = NEW(Manifest, 1);
         Error ignored;
@@ -166,7 +168,7 @@ static void open_layer(void *context, int32_t index, int32_t worker)
     const BlockName root = {layer, {entry->pyramid.levels, 0, 0}};
     IndexPage page;
     Error *error = &opening->errors[layer];
-    if (pack->files->read(pack->files, file, (ByteRange){0, head->count}, head->items, error) &&
+    if (read_range(pack, file, (ByteRange){0, head->count}, head->items, error) &&
         (!pack->manifest.is_sparse || index_directory_parse(&pack->manifest, layer, head->items,
                                                             &pack->directories[layer], error)) &&
         read_page(&pack->source, layer, root.id, &page, error))
@@ -174,7 +176,38 @@ static void open_layer(void *context, int32_t index, int32_t worker)
                           &pack->source.roots[layer], error);
 }
 
-Source *pack_open_files(PackFiles *files, const char *name, Error *error)
+static bool read_layers(Pack *pack, bool *is_pack, Error *error)
+{
+    PackFiles *files = pack->files;
+    Bytes text = {0};
+    bool ok = files->read_manifest(files, &text, error) &&
+              manifest_parse(text.items, text.count, &pack->manifest, error);
+    free(text.items);
+    *is_pack = ok || !files->has_answered;
+    Opening opening = {.pack = pack};
+    if (ok)
+        parallel_for(files->useful_readers, LAYER_COUNT, open_layer, &opening);
+    for (int32_t layer = 0; ok && layer < LAYER_COUNT; layer++)
+        if (!(ok = opening.errors[layer].status == STATUS_DONE))
+            *error = opening.errors[layer];
+    return ok;
+}
+
+// Leaves it as it was before its manifest was read.
+static void forget_layers(Pack *pack)
+{
+    for (int32_t layer = 0; layer < LAYER_COUNT; layer++) {
+        free(pack->index_heads[layer].items);
+        free(pack->source.roots[layer]);
+        free(pack->directories[layer].items);
+        pack->directories[layer] = (IndexDirectory){0};
+        pack->index_heads[layer] = (Bytes){0};
+        pack->source.roots[layer] = NULL;
+    }
+    pack->files->size_differs = pack->files->replaced = false;
+}
+
+static Source *open_files(PackFiles *files, const char *name, bool *is_pack, Error *error)
 {
     Pack *pack = NEW_ZEROED(Pack, 1);
     pack->files = files;
@@ -183,16 +216,12 @@ Source *pack_open_files(PackFiles *files, const char *name, Error *error)
                             .name = text_format("%s", name),
                             .is_remote = files->is_remote,
                             .useful_readers = files->useful_readers};
-    Bytes text = {0};
-    bool ok = files->read_manifest(files, &text, error) &&
-              manifest_parse(text.items, text.count, &pack->manifest, error);
-    free(text.items);
-    Opening opening = {.pack = pack};
-    if (ok)
-        parallel_for(files->useful_readers, LAYER_COUNT, open_layer, &opening);
-    for (int32_t layer = 0; ok && layer < LAYER_COUNT; layer++)
-        if (!(ok = opening.errors[layer].status == STATUS_DONE))
-            *error = opening.errors[layer];
+    bool ok = read_layers(pack, is_pack, error);
+    // A cache on the way gave the manifest of an earlier pack. It is now read past caches.
+    if (!ok && files->replaced) {
+        forget_layers(pack);
+        ok = read_layers(pack, is_pack, error);
+    }
     if (ok)
         return &pack->source;
     error_prefix(error, "%s", name);
@@ -200,13 +229,26 @@ Source *pack_open_files(PackFiles *files, const char *name, Error *error)
     return NULL;
 }
 
-Source *pack_open(const char *location, Error *error)
+Source *pack_open_files(PackFiles *files, const char *name, Error *error)
+{
+    bool is_pack;
+    return open_files(files, name, &is_pack, error);
+}
+
+Source *pack_try(const char *location, bool *is_pack, Error *error)
 {
     char *name = is_url(location) ? url_for_messages(location) : text_format("%s", location);
     PackFiles *files = (is_url(location) ? http_files_open : folder_files_open)(location, error);
+    *is_pack = true;
     if (!files)
         error_prefix(error, "%s", name);
-    Source *source = files ? pack_open_files(files, name, error) : NULL;
+    Source *source = files ? open_files(files, name, is_pack, error) : NULL;
     free(name);
     return source;
+}
+
+Source *pack_open(const char *location, Error *error)
+{
+    bool is_pack;
+    return pack_try(location, &is_pack, error);
 }

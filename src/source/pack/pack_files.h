@@ -11,6 +11,9 @@ typedef struct {
     uint64_t size; // what the manifest says that it is
 } PackFile;
 
+// How the manifest is asked for past any cache on the way. Many heed no header.
+typedef enum { DOUBT_NONE, DOUBT_BY_HEADER, DOUBT_BY_QUERY } Doubt;
+
 typedef struct PackFiles PackFiles;
 struct PackFiles {
     bool (*read_manifest)(PackFiles *files, Bytes *out, Error *error);
@@ -21,9 +24,11 @@ struct PackFiles {
     bool is_remote;
     int32_t useful_readers;   // how many reads are worth running at once
     atomic_bool abandoned;    // set it to make waiting reads fail soon
+    atomic_bool has_answered; // its server, with any status
     atomic_bool size_differs; // the server gave some file another size than the manifest does
     atomic_bool replaced;     // and its manifest is no longer the one that was opened
-    atomic_ullong bytes, requests;
+    _Atomic Doubt doubt;
+ atomic_ullong bytes, requests;
 };
 
 // NULL on failure.

@@ -1,4 +1,4 @@
-#include "pack_writer/fill.h"
+#include "base/fill.h"
 
 #include "base/memory.h"
 #include "base/plane.h"

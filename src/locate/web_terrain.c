@@ -1,0 +1,124 @@
+#include "locate/web_terrain.h"
+
+#include "base/jobs.h"
+#include "locate/cache.h"
+#include "locate/catalogue.h"
+#include "locate/tile_location.h"
+#include "source/pictures/layering.h"
+
+typedef enum { HEIGHTS, IMAGERY, BASE, BASE_IMAGERY, ROLES } Role;
+
+typedef struct {
+    const TerrainRequest *request;
+    const json_t *catalogue;
+    Web *web;
+    const LatLon *near;
+    const char *sources[ROLES];
+    TileSet *sets[ROLES];
+    Error errors[ROLES];
+} Opening;
+
+Web *web_for_request(const TerrainRequest *request)
+{
+    uint64_t room_bytes = 0;
+    char *folder = cache_make_room_for_tiles(&room_bytes, &request->listener);
+    Web *web =
+        web_create(&(WebOptions){folder, room_bytes, request->web.offline, request->listener});
+    free(folder);
+    return web;
+}
+
+static bool holds_heights(Role role)
+{
+    return role == HEIGHTS || role == BASE;
+}
+
+static void open_role(void *context, int32_t index, int32_t worker)
+{
+    (void)worker;
+    Opening *opening = context;
+    const TerrainRequest *request = opening->request;
+    const bool told = request->pack.encoding != NOT_CHOSEN &&
+                      index == (opening->sources[HEIGHTS] ? HEIGHTS : BASE) &&
+                      !request->encoding_is_rasters;
+    const TileSetOptions options = {.is_heights = holds_heights((Role)index),
+                                    .encoding = !told ? HEIGHTS_UNSTATED
+                                                : request->pack.encoding == ENCODING_TERRARIUM
+                                                    ? HEIGHTS_TERRARIUM
+                                                    : HEIGHTS_TERRAIN_RGB,
+                                    .near = opening->near,
+                                    .listener = request->listener};
+    if (opening->sources[index])
+        opening->sets[index] =
+            tile_source_open(opening->sources[index], options, opening->catalogue,
+                             request->for_bulk, opening->web, &opening->errors[index]);
+}
+
+// `world` brings its imagery along, unless other imagery is given.
+static bool resolve_world(Opening *opening, Error *error)
+{
+    for (Role role = HEIGHTS; role < ROLES; role++) {
+        if (!opening->sources[role] || !is_world(opening->sources[role]))
+            continue;
+        opening->sources[role] = catalogue_world(opening->catalogue, holds_heights(role));
+        if (holds_heights(role) && !opening->sources[role])
+            return FAIL(error, "the world has no heights: TERRAWAVE_WORLD_HEIGHTS is empty");
+        if (holds_heights(role) && !opening->sources[role + 1])
+            opening->sources[role + 1] = catalogue_world(opening->catalogue, false);
+    }
+    return true;
+}
+
+// Finds the first failure that stops the work, or else the first that leaves imagery out.
+static bool judge(const Opening *opening, Error *error)
+{
+    *error = (Error){0};
+    for (Role role = HEIGHTS; role < ROLES; role++) {
+        const Error *own = &opening->errors[role];
+        if (!opening->sources[role] || opening->sets[role])
+            continue;
+        if (holds_heights(role) || own->status != STATUS_INCOMPLETE || opening->request->for_bulk) {
+            *error = *own;
+            return false;
+        }
+        if (error->status == STATUS_DONE)
+            error_set(error, STATUS_INCOMPLETE, "the imagery is left out: %s", own->text);
+    }
+    return true;
+}
+
+Source *web_terrain_open(const TerrainRequest *request, Source *pack, const char *heights,
+                         const char *imagery, Error *error)
+{
+    const LatLon centre =
+        pack ? lat_lon_of(grid_up(&pack->info->grid, grid_centre(&pack->info->grid)))
+             : request->near;
+    json_t *catalogue = catalogue_read(error);
+    Opening *opening = NEW(Opening, 1);
+    *opening =
+        (Opening){.request = request,
+                  .catalogue = catalogue,
+                  .web = web_for_request(request),
+                  .near = isnan(centre.lat_deg) ? NULL : &centre,
+                  .sources = {heights, imagery, request->web.base, request->web.base_imagery}};
+    bool ok = catalogue && resolve_world(opening, error);
+    if (ok) {
+        parallel_for(ROLES, ROLES, open_role, opening);
+        ok = judge(opening, error);
+    }
+    const Error verdict = *error;
+    if (!ok && web_is_unreached(opening->web))
+        error_set(error, STATUS_FAILED, "%s. Is there a network? Without one, try: terrawave demo",
+                  verdict.text);
+    TileSet **sets = opening->sets;
+    const Layering layering = {pack,       sets[HEIGHTS],      sets[IMAGERY],
+                               sets[BASE], sets[BASE_IMAGERY], opening->web};
+    Source *source = ok ? layering_open(&layering, &request->listener, error) : NULL;
+    if (!ok)
+        layering_free(&layering);
+    if (source)
+        source->shortfall = verdict;
+    json_decref(catalogue);
+    free(opening);
+    return source;
+}
