@@ -84,8 +84,10 @@ bool look_at_pose(const Source *source, Target target, double exaggeration, Pose
     around.samples = rect_grown((Rect){floor_i32(ldexp(near.x, -around.level)),
                                        floor_i32(ldexp(near.y, -around.level)), 1, 1},
                                 2 * SAMPLES_PER_RANGE);
-    if (!(around.heights_m = region_read(source, LAYER_HEIGHT, around.level, around.samples,
-                                         &(RegionOptions){.kernels = kernels_select(true), .threads = 1}, error)))
+    if (!(around.heights_m = region_read(
+              source, LAYER_HEIGHT, around.level, around.samples,
+              &(RegionOptions){.kernels = kernels_select(true), .threads = 1, .lenient = true},
+              error)))
         return false;
     const Vec3 position =
         body_position(grid->body, axes.up, ground_m(&around, axes.up) * exaggeration);

@@ -32,7 +32,8 @@ static bool read_map(const Source *source, GridPoint low, GridPoint high, double
         rect_spanning(floor_i32(first_x), floor_i32(clamp(low.y / step, 0, all.height - 1)),
                       ceil_i32(last_x), ceil_i32(clamp(high.y / step, 0, all.height - 1)));
     map->heights_m = NEW(float, rect_area(wanted));
-    const RegionOptions options = {.kernels = kernels_select(true), .threads = processor_count()};
+    const RegionOptions options = {
+        .kernels = kernels_select(true), .threads = processor_count(), .lenient = true};
     for (int32_t x = wanted.x; x <= rect_last_x(wanted);) {
         const int32_t own = x < 0 ? x + all.width : x % all.width;
         const Rect part = {own, wanted.y, min_i32(all.width - own, rect_last_x(wanted) - x + 1),

@@ -31,6 +31,7 @@ typedef struct {
     size_t loaded; // how many of them
     Map places;    // in `wanted`, plus 1
     const atomic_bool *cancelled;
+    bool lenient;
     atomic_bool failed;
     Error *error;
     float *out;
@@ -87,7 +88,8 @@ static void load_block(void *context, int32_t index, int32_t worker)
                                             : make_block(&loading, &made, &error);
     wanted->own = made.item;
     wanted->block = region->source->recent ? kept : made.item;
-    if (!wanted->loaded && !atomic_exchange(&region->failed, true))
+    if (!wanted->loaded && !(region->lenient && error.status != STATUS_DONE) &&
+        !atomic_exchange(&region->failed, true))
         *region->error = error;
 }
 
@@ -228,6 +230,7 @@ float *region_read(const Source *source, LayerId layer, int32_t level, Rect samp
         .source = source, .layer = layer, .level = level, .samples = samples, .error = error};
     region.threads = options->threads;
     region.cancelled = options->cancelled;
+    region.lenient = options->lenient && source->info->layers[layer].kind == PYRAMID_PICTURES;
     Stitcher *stitcher = &region.stitcher;
     *stitcher = layer_stitcher(source->info, layer, options->kernels);
     stitcher->block = find_block;

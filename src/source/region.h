@@ -10,6 +10,9 @@ typedef struct {
     const Weighting *weighting; // NULL for all the detail
     // Leaves a picture pyramid's heights in the middle of their cells, as its imagery always is.
     bool as_cells;
+    // A picture that cannot be had is left to its parent. For readers who will soon draw the same
+    // ground, which reports it.
+    bool lenient;
     const atomic_bool *cancelled; // or NULL
     int32_t *found_level;         // or NULL: is set to the finest level that had anything there
 } RegionOptions;
@@ -29,7 +32,8 @@ int32_t region_level_for(const TerrainInfo *info, GridPoint point, double spacin
 // A layer's values at a point among its level-0 samples, from that level or the finest that has
 // anything there. Heights are interpolated between the samples that have data; a colour is its
 // pixel's own. They are NaN where there is no data.
-bool region_sample(const Source *source, LayerId layer, GridPoint point, int32_t level, float *values, Error *error);
+bool region_sample(const Source *source, LayerId layer, GridPoint point, int32_t level,
+                   float *values, Error *error);
 // The same for a height. NaN over a void or beyond the ground.
 bool region_height_m(const Source *source, GridPoint point, int32_t level, double *height_m,
                      Error *error);

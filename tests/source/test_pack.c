@@ -7,7 +7,8 @@
 static float *read_layer(const Source *pack, LayerId layer, Error *error)
 {
     return region_read_masked(pack, layer, 0, pyramid_level(&pack->info->layers[layer].pyramid, 0),
-                              &(RegionOptions){.kernels = kernels_select(true), .threads = 2}, error);
+                              &(RegionOptions){.kernels = kernels_select(true), .threads = 2},
+                              error);
 }
 
 static void assert_holds(const Source *pack, Sample sample)
@@ -277,7 +278,8 @@ static void a_sparse_pack_still_opens_whole(void **state)
     for (int32_t third = 0; third < 3; third++) {
         const Rect patch = {third << 20, 0, 36, 18};
         float *heights = region_read_masked(
-            pack, LAYER_HEIGHT, 0, patch, &(RegionOptions){kernels_select(true), 2, NULL}, &error);
+            pack, LAYER_HEIGHT, 0, patch,
+            &(RegionOptions){.kernels = kernels_select(true), .threads = 2}, &error);
         assert_non_null(heights);
         for (int32_t i = 0; i < patch.width * patch.height; i++)
             assert_true(third == 1 ? isnan(heights[i])

@@ -44,6 +44,24 @@ static const Option options[] = {
     {0},
 };
 
+// Users count from the corner of the ground, in its finest samples. Web tiles lie on a larger and
+// finer grid.
+static Request on_grid(const Request *request, const TerrainInfo *info, LayerId layer)
+{
+    const int32_t finest = info->layers[layer].finest_level;
+    const Rect ground = layer_bounds(info, layer);
+    Request own = *request;
+    for (int32_t i = 0; i < 2; i++)
+        own.origin[i] = (int32_t)fmin(
+            ldexp((double)request->origin[i] + ((i ? ground.y : ground.x) >> finest), finest),
+            1 << 30);
+    own.tile = (int32_t)fmin(ldexp(request->tile, finest), 1 << 28);
+    own.reduce += finest;
+    for (int32_t i = 0; i < 3; i++)
+        own.levels[i] += finest;
+    return own;
+}
+
 static TilePattern make_pattern(const Request *request)
 {
     const int32_t low = request->levels[2], depth = max_i32(PAPER_DEPTH, low);
@@ -72,22 +90,23 @@ static double share_of_coefficients(const TilePattern *pattern, Rect window, int
     return used / (double)rect_area(window);
 }
 
-static bool make_result(const Request *request, const Stitching *stitching, const Engine *engine,
+static bool make_result(const Request *asked, const Stitching *stitching, const Engine *engine,
                         Result *result, Error *error)
 {
+    const Request own = on_grid(asked, engine_info(engine), result->layer), *request = &own;
     const Layer *layer = &engine_info(engine)->layers[result->layer];
     if (!layer->present)
         return FAIL(error, "%s has no imagery; give --layer height", request->terrain.name);
     const Pyramid *pyramid = &layer->pyramid;
     const Rect window = rect_overlap(
         (Rect){request->origin[0], request->origin[1], 3 * request->tile, 3 * request->tile},
-        pyramid_level(pyramid, 0));
+        layer_bounds(engine_info(engine), result->layer));
     if (rect_is_empty(window))
         return FAIL_USAGE(error, "--origin is outside the %dx%d %s", pyramid->width,
                           pyramid->height, layer_name(result->layer));
     if (max_i32(request->reduce, request->levels[2]) > pyramid->levels)
         return FAIL_USAGE(error, "the %s has levels 0 to %d; check --levels and --reduce",
-                          layer_name(result->layer), pyramid->levels);
+                          layer_name(result->layer), pyramid->levels - layer->finest_level);
     const int32_t step = 1 << request->reduce;
     result->samples = rect_spanning(window.x / step, window.y / step, rect_last_x(window) / step,
                                     rect_last_y(window) / step);
@@ -97,8 +116,10 @@ static bool make_result(const Request *request, const Stitching *stitching, cons
     const Weighting weighting = {.stitching = *stitching, .bounds = window, .pattern = &pattern};
     RegionOptions reading = {.kernels = kernels_select(request->simd == 0),
                              .threads = processor_count(),
-                             .weighting = &weighting};
-    result->coefficients = share_of_coefficients(&pattern, window, pyramid->levels);
+                             .weighting = &weighting,
+                             .as_cells = true};
+    result->coefficients =
+        ldexp(share_of_coefficients(&pattern, window, pyramid->levels), 2 * layer->finest_level);
     result->stitched = engine_read(engine, result->layer, request->reduce, result->samples,
                                    result->layer == LAYER_HEIGHT, &reading, error);
     reading.weighting = NULL;

@@ -250,10 +250,8 @@ static bool read_roots(PictureSource *self, LayerId layer, Error *error)
 {
     const BlockId root = {self->info.layers[layer].pyramid.levels, 0, 0};
     BlockRead values = {.name = {layer, root}}, mask = {.name = {layer_mask(layer), root}};
-    if (!read_blocks(&self->source, (BlockRead *[]){&values, &mask}, 2, error)) {
-        error->status = STATUS_INCOMPLETE;
+    if (!read_blocks(&self->source, (BlockRead *[]){&values, &mask}, 2, error))
         return false;
-    }
     self->source.roots[layer] = values.block;
     self->source.roots[layer_mask(layer)] =
         mask.block ? mask.block : mask_block(&(Picture){.unknown = true}, (Rect){0}, 0);

@@ -126,8 +126,9 @@ static bool combine(void *context, Made *out, Error *error)
     float *planes = NULL;
     bool ok = true;
     for (int32_t i = 0; ok && i < 4; i++) {
-        const Asking child = {
-            asking->self, {id.zoom + 1, 2 * id.x + (i & 1), 2 * id.y + (i >> 1)}, asking->cancelled};
+        const Asking child = {asking->self,
+                              {id.zoom + 1, 2 * id.x + (i & 1), 2 * id.y + (i >> 1)},
+                              asking->cancelled};
         float *finer = NULL;
         if (touches(asking->self->set, child.id.zoom, pixels_of(child.id)))
             ok = read_within(&child, &finer, error);
@@ -193,8 +194,10 @@ static bool read_picture(PictureFeed *feed, BlockId block, const atomic_bool *ca
     out->unknown = count_under(self->set, id) > MOST_COMBINED;
     if (out->unknown || read_within(&(Asking){self, id, cancelled}, &out->planes, error))
         return true;
-    if (error->status != STATUS_DONE)
+    if (error->status != STATUS_DONE) {
+        error->status = STATUS_INCOMPLETE;
         error_prefix(error, "%s", self->set->name);
+    }
     error->is_named = true;
     return false;
 }
