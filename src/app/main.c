@@ -24,11 +24,12 @@ static bool print_help(void)
         printf("  terrawave %s %s\n      %s\n", commands[i]->name, commands[i]->operands,
                commands[i]->summary);
     puts("\nTERRAIN is `world`, `demo`, a GPS track, an elevation raster, a pack or its URL, or a\n"
- "SOURCE of web tiles: a name, a {z}/{x}/{y} address, TileJSON, a folder, PMTiles or MBTiles.\n"
+         "SOURCE of web tiles: a name, a {z}/{x}/{y} address, TileJSON, a folder, PMTiles or "
+         "MBTiles.\n"
          "`view` may be left out. COMMAND --help lists a command's options.\n\n"
          "examples: terrawave world --place \"Mont Blanc\"\n"
- "          terrawave film hike.gpx -o hike.mp4\n"
- "          terrawave dem.tif --imagery ortho.tif");
+         "          terrawave film hike.gpx -o hike.mp4\n"
+         "          terrawave dem.tif --imagery ortho.tif");
     return true;
 }
 

@@ -217,8 +217,9 @@ bool engine_check_complete(const Engine *engine, Error *error)
     }
     Error first;
     const int32_t failures = block_cache_failures(streamer_cache(engine->streamer), &first);
-        if (failures && first.is_named)
-        error_set(error, STATUS_INCOMPLETE, "some ground is coarser than it should be: %s", first.text);
+    if (failures && first.is_named)
+        error_set(error, STATUS_INCOMPLETE, "some ground is coarser than it should be: %s",
+                  first.text);
     else if (failures)
         error_set(error, STATUS_INCOMPLETE,
                   "%s: %d %s missing, so some ground is coarser than it should be: %s",

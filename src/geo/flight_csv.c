@@ -96,8 +96,9 @@ static bool read_row(char *const *fields, int32_t count, const Header *header, c
     if (fabs(value[LAT]) > 90 || fabs(value[PITCH]) > 90)
         return FAIL(error, "%s must be from -90 to 90",
                     names[fabs(value[LAT]) > 90 ? LAT : PITCH][0]);
-    const LatLon place = header->field[X] < 0
-                             ? (LatLon){value[LAT], value[LON]} : !grid ? (LatLon){NAN, NAN}
+    const LatLon place = header->field[X] < 0 ? (LatLon){value[LAT], value[LON]}
+                         : !grid
+                             ? (LatLon){NAN, NAN}
                              : lat_lon_of(grid_up(grid, grid_from_crs(grid, value[X], value[Y])));
     *out = (Waypoint){value[TIME], {place, value[ALT], value[HEADING], value[PITCH]}};
     return true;

@@ -174,7 +174,7 @@ static Source *open_layers(TerrainRequest *request, const char *imagery, Error *
     Source *pack = is_tiles                         ? NULL
                    : terrain_is_pack(request->name) ? open_pack(request, &is_tiles, error)
                                                     : open_raster(request, error);
-        if (!is_tiles && !(pack && (imagery || request->web.base)))
+    if (!is_tiles && !(pack && (imagery || request->web.base)))
         return pack;
     if (pack && !is_url(request->name)) { // a raster's is that of its place in the cache
         free(pack->name);

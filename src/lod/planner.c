@@ -186,7 +186,7 @@ static void consider_children(Planner *planner, Tree tree, Node parent, double p
 {
     const TerrainIndex *index = planner->culler->index;
     Plan *plan = planner->plan;
-        if (!index_may_refine(index, tree, parent) || !index_may_ask_below(index, tree, parent))
+    if (!index_may_refine(index, tree, parent) || !index_may_ask_below(index, tree, parent))
         return;
     for (int32_t i = 0; i < 4 && plan->bytes <= planner->budget_bytes; i++) {
         const Node node = node_child(parent, i);

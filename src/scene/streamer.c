@@ -64,14 +64,15 @@ Streamer *streamer_open(const Source *source, const StreamerOptions *options)
     streamer->options = *options;
     workers->kernels = kernels_select(!options->plain_c);
     workers->finished = mailbox_create(options->wake);
-    workers->readers = pool_create(source->useful_readers, has_pictures(source->info) && !options->settled_only, workers->finished);
+    workers->readers =
+        pool_create(source->useful_readers, has_pictures(source->info) && !options->settled_only,
+                    workers->finished);
     workers->computers = pool_create(options->threads ? options->threads : processor_count(),
                                      !options->settled_only, workers->finished);
     streamer->cache = block_cache_create();
     streamer->fetcher = fetcher_create(source, streamer->cache, workers);
-    streamer->index =
-        (TerrainIndex){source->info, block_cache_pages(streamer->cache), &streamer->page_wishes,
- fetcher_pictures(streamer->fetcher)};
+    streamer->index = (TerrainIndex){source->info, block_cache_pages(streamer->cache),
+                                     &streamer->page_wishes, fetcher_pictures(streamer->fetcher)};
     streamer->frame.ground = (Ground){.info = source->info, .exaggeration = 1};
     streamer->viewsheds = viewshed_cache_create(source->info, workers);
     return streamer;

@@ -8,7 +8,8 @@ void terrain_add_credit(TerrainInfo *info, const char *credits)
 {
     while (*credits) {
         const char *end = strstr(credits, CREDIT_SEPARATOR);
-        char *credit = text_format("%.*s", (int)(end ? (size_t)(end - credits) : strlen(credits)), credits);
+        char *credit =
+            text_format("%.*s", (int)(end ? (size_t)(end - credits) : strlen(credits)), credits);
         const size_t used = strlen(info->credit), room = sizeof info->credit - used;
         if (!strstr(info->credit, credit) && strlen(credit) + sizeof CREDIT_SEPARATOR <= room)
             snprintf(info->credit + used, room, "%s%s", used ? CREDIT_SEPARATOR : "", credit);

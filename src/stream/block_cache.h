@@ -29,7 +29,8 @@ void block_cache_expect(BlockCache *cache, ItemKind kind, BlockName name);
 bool block_cache_is_wanted(const BlockCache *cache, BlockName name);
 // Makes a waiting block unsent again.
 void block_cache_give_up(BlockCache *cache, BlockName name);
-// Takes over a waiting item's Block or IndexPage, which is NULL if it is absent or there is a `failure`.
+// Takes over a waiting item's Block or IndexPage, which is NULL if it is absent or there is a
+// `failure`.
 void block_cache_deliver(BlockCache *cache, ItemKind kind, BlockName name, void *data,
                          const Error *failure);
 

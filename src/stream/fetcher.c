@@ -11,7 +11,7 @@ struct Fetcher {
     const Source *source;
     BlockCache *cache;
     Workers *workers;
-        PictureReads *pictures;
+    PictureReads *pictures;
     int32_t reading, decoding, pages_waiting;
     uint64_t index_version;
 };
@@ -59,7 +59,8 @@ static void read_page(Job *job, int32_t worker)
     const Source *source = load->fetcher->source;
     const double start_s = clock_now_s();
     IndexPage *page = NEW(IndexPage, 1);
-        if (source->methods->read_page(source, load->read.name.layer, load->read.name.id, page, &load->error))
+    if (source->methods->read_page(source, load->read.name.layer, load->read.name.id, page,
+                                   &load->error))
         load->data = page;
     else
         free(page);
@@ -105,7 +106,10 @@ static void take_held_pages(Fetcher *fetcher, LayerId layer)
 Fetcher *fetcher_create(const Source *source, BlockCache *cache, Workers *workers)
 {
     Fetcher *fetcher = NEW(Fetcher, 1);
-    *fetcher = (Fetcher){.source = source, .cache = cache, .workers = workers, .pictures = picture_reads_create(source, cache, workers)};
+    *fetcher = (Fetcher){.source = source,
+                         .cache = cache,
+                         .workers = workers,
+                         .pictures = picture_reads_create(source, cache, workers)};
     for (int32_t layer = 0; layer < LAYER_COUNT; layer++)
         if (source->info->layers[layer].present)
             take_held_pages(fetcher, (LayerId)layer);
@@ -114,7 +118,7 @@ Fetcher *fetcher_create(const Source *source, BlockCache *cache, Workers *worker
 
 void fetcher_destroy(Fetcher *fetcher)
 {
-        picture_reads_destroy(fetcher->pictures);
+    picture_reads_destroy(fetcher->pictures);
     free(fetcher);
 }
 
@@ -196,9 +200,12 @@ static LoadState block_state(Fetcher *fetcher, BlockName name)
 {
     const LoadState own = block_cache_touch(fetcher->cache, ITEM_BLOCK, name);
     if (own != LOAD_UNSENT)
-                return own;
+        return own;
     if (is_picture(fetcher, name))
-        return block_presence(fetcher->source->info, fetcher_pictures(fetcher), name) == PRESENCE_ABSENT ? LOAD_READY : LOAD_UNSENT;
+        return block_presence(fetcher->source->info, fetcher_pictures(fetcher), name) ==
+                       PRESENCE_ABSENT
+                   ? LOAD_READY
+                   : LOAD_UNSENT;
     const LoadState page = request_page(fetcher, (BlockName){name.layer, index_page_of(name.id)});
     return page == LOAD_READY && facts_of(fetcher, name)->size > 0 ? LOAD_UNSENT : page;
 }
@@ -308,8 +315,9 @@ bool fetcher_load(Fetcher *fetcher, const PageWishes *pages, const Plan *plan)
     const bool complete = find_backlog(fetcher, plan, &backlog) && fetcher->pages_waiting == 0;
     const int32_t most_reading =
         fetcher->source->is_remote ? fetcher->source->useful_readers : MOST_DECODING;
-        picture_reads_cancel_stale(fetcher->pictures);
-    for (size_t i = 0; i < backlog.names.count && fetcher->reading + picture_reads_count(fetcher->pictures) < most_reading &&
+    picture_reads_cancel_stale(fetcher->pictures);
+    for (size_t i = 0; i < backlog.names.count &&
+                       fetcher->reading + picture_reads_count(fetcher->pictures) < most_reading &&
                        fetcher->decoding < MOST_DECODING;
          i++) {
         const BlockName name = backlog.names.items[i];
@@ -325,7 +333,7 @@ bool fetcher_load(Fetcher *fetcher, const PageWishes *pages, const Plan *plan)
 
 uint64_t fetcher_index_version(const Fetcher *fetcher)
 {
-        return fetcher->index_version + picture_reads_version(fetcher->pictures);
+    return fetcher->index_version + picture_reads_version(fetcher->pictures);
 }
 
 const Map *fetcher_pictures(const Fetcher *fetcher)

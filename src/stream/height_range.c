@@ -17,7 +17,8 @@ void height_range_read(const Source *source, int32_t level, Rect samples, double
     Map pages = {0};
     for (bool answered = false; !answered;) {
         PageWishes wishes = {0};
-        bounds_heights(&(TerrainIndex){source->info, &pages, &wishes, NULL}, level, samples, range_m);
+        bounds_heights(&(TerrainIndex){source->info, &pages, &wishes, NULL}, level, samples,
+                       range_m);
         answered = wishes.unanswered == 0;
         // The first that is missing is the finest, and with it the others may not be needed.
         for (size_t i = 0; i < wishes.pages.count; i++) {

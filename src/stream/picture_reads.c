@@ -72,7 +72,7 @@ static void forget_evicted(PictureReads *reads)
 
 static void note_presence(PictureReads *reads, BlockName name, bool found)
 {
-        if (reads->presence.count > MOST_KNOWN)
+    if (reads->presence.count > MOST_KNOWN)
         forget_evicted(reads);
     MapValue *known = map_put(&reads->presence, presence_key(name));
     const Presence presence = found ? PRESENCE_FOUND : PRESENCE_ABSENT;

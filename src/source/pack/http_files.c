@@ -12,7 +12,7 @@ typedef struct {
     PackFiles files;
     HttpClient *client;
     char *folder, *query; // the URL is folder + file + query
-    
+
 } Http;
 
 static bool fetch(Http *http, HttpRequest *request, const char *query, HttpResponse *response,
@@ -47,8 +47,8 @@ static bool read_manifest(PackFiles *files, Bytes *out, Error *error)
     snprintf(fresh, sizeof fresh, "?fresh=%lld", (long long)time(NULL));
     HttpResponse response;
     const bool ok =
-        fetch(http, &request, files->doubt == DOUBT_BY_QUERY && !*http->query ? fresh : http->query, &response,
-              error) &&
+        fetch(http, &request, files->doubt == DOUBT_BY_QUERY && !*http->query ? fresh : http->query,
+              &response, error) &&
         http_check_status(&request, &response, error);
     *out = response.body;
     return ok;

@@ -28,7 +28,7 @@ struct PackFiles {
     atomic_bool size_differs; // the server gave some file another size than the manifest does
     atomic_bool replaced;     // and its manifest is no longer the one that was opened
     _Atomic Doubt doubt;
- atomic_ullong bytes, requests;
+    atomic_ullong bytes, requests;
 };
 
 // NULL on failure.

@@ -74,10 +74,10 @@ bool feather_make(const Source *source, LayerId layer, double share, double want
     Vec3 across, down;
     grid_steps(&info->grid, grid_centre(&info->grid), &across, &down);
     const double width = breadth(feather->shares, r);
-    feather_plane(feather->shares, r.width, r.height,
-                  ceil_i32(fmax(clamp(wanted_m * feather->scale / vec3_length(down), share * width,
-                                      0.25 * width),
-                                1)));
+    feather_plane(
+        feather->shares, r.width, r.height,
+        ceil_i32(fmax(
+            clamp(wanted_m * feather->scale / vec3_length(down), share * width, 0.25 * width), 1)));
     return true;
 }
 

@@ -82,7 +82,7 @@ static bool read_picture(PictureFeed *feed, BlockId id, const atomic_bool *cance
         return false;
     float *shares = NEW(float, rect_area(around));
     const bool mixed = find_shares(self, &inner, around, shares);
-        const bool sure = id.level >= feed->sure_level,
+    const bool sure = id.level >= feed->sure_level,
                finer = id.level >= self->finest_level && (inner.adds_detail || sure);
     *out = (Picture){0};
     bool ok = !mixed || self->base_feed->read(self->base_feed, id, cancelled, out, error);
@@ -97,7 +97,7 @@ static bool read_picture(PictureFeed *feed, BlockId id, const atomic_bool *cance
         if ((ok = out->planes != NULL))
             blend(inner.planes, shares, around, feed->components, out->planes);
     }
-free(shares);
+    free(shares);
     warped_free(&inner);
     return ok;
 }

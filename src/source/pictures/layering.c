@@ -23,10 +23,9 @@ static void describe_tiles(const TileSet *set, const MapFrame *frame, TerrainInf
         return;
     const LayerId layer = set->components == 1 ? LAYER_HEIGHT : LAYER_IMAGERY;
     const TileMetadata *metadata = &set->archive->metadata;
-    info->layers[layer].tiles =
-        (LayerTiles){set->tile_size,
-                     map_frame_zoom(frame, layer, 0) - (finest_zoom(set) - set->zooms[1]),
-                     metadata->zooms[1], set->encoding == HEIGHTS_TERRARIUM};
+    info->layers[layer].tiles = (LayerTiles){
+        set->tile_size, map_frame_zoom(frame, layer, 0) - (finest_zoom(set) - set->zooms[1]),
+        metadata->zooms[1], set->encoding == HEIGHTS_TERRARIUM};
     terrain_add_credit(info, metadata->credit);
 }
 
@@ -66,13 +65,13 @@ static bool check_on_earth(const Source *pack, Error *error)
 }
 
 // Takes over all three. The heights stay the pack's, on its own grid.
-static Source *drape(Source *pack, Source *imagery, Web *web, const Listener *listener, Error *error)
+static Source *drape(Source *pack, Source *imagery, Web *web, const Listener *listener,
+                     Error *error)
 {
     TerrainInfo *info = memcpy(NEW(TerrainInfo, 1), pack->info, sizeof *info);
     Warp *warp = NEW(Warp, 1);
     warp_init(warp, imagery, LAYER_IMAGERY, &info->grid, 0);
-    const int32_t room =
-        MOST_PIXELS_LOG2 - 1 - ilogb(max_i32(info->grid.width, info->grid.height));
+    const int32_t room = MOST_PIXELS_LOG2 - 1 - ilogb(max_i32(info->grid.width, info->grid.height));
     info->shift = clamp_i32(-warp_finest_level(warp), 0, min_i32(MOST_SHIFT, room));
     info->quality = QUALITY_LOSSLESS;
     info->imagery_coverage = fmin((double)rect_area(warp_pixels(warp, 0)) /
@@ -122,9 +121,9 @@ static int32_t zoom_for(const Source *source, LayerId layer)
     Vec3 across, down;
     grid_steps(&info->grid, grid_centre(&info->grid), &across, &down);
     const Vec3 up = grid_up(&info->grid, grid_centre(&info->grid));
-    const double cell_m = ldexp(fmin(vec3_length(across), vec3_length(down)),
-                                info->layers[layer].finest_level -
-                                    (layer == LAYER_IMAGERY ? info->shift : 0));
+    const double cell_m =
+        ldexp(fmin(vec3_length(across), vec3_length(down)),
+              info->layers[layer].finest_level - (layer == LAYER_IMAGERY ? info->shift : 0));
     return ceil_i32(log2(2 * PI * EARTH_RADIUS_M * hypot(up.x, up.y) / BLOCK_SIZE / cell_m) - 0.1);
 }
 
@@ -135,9 +134,11 @@ static bool make_inset_feeds(const Source *inner[2], const Source *base, Picture
     for (int32_t i = LAYER_HEIGHT; i <= LAYER_IMAGERY; i++) {
         const LayerId layer = (LayerId)i;
         if (inner[i] && base_feeds[i])
-            parts->feeds[i] = inset_feed_create(inner[i], base, base_feeds[i], layer, listener, error);
+            parts->feeds[i] =
+                inset_feed_create(inner[i], base, base_feeds[i], layer, listener, error);
         else if (inner[i])
-            parts->feeds[i] = warp_feed_create(inner[i], layer, &base->info->grid, base->info->shift);
+            parts->feeds[i] =
+                warp_feed_create(inner[i], layer, &base->info->grid, base->info->shift);
         else if (base_feeds[i])
             parts->feeds[i] = picture_feed_borrow(base_feeds[i]);
         if (inner[i] && !parts->feeds[i])
@@ -150,17 +151,20 @@ static bool make_inset_feeds(const Source *inner[2], const Source *base, Picture
 static Source *set_into_base(Source *terrain, Source *imagery, const Layering *layering,
                              const Listener *listener, Error *error)
 {
-    const Source *inner[2] = {
-        terrain, imagery ? imagery : terrain->info->layers[LAYER_IMAGERY].present ? terrain : NULL};
-    const Area own = area_of(&terrain->info->grid), area = mercator_union(own, layering->base->area);
+    const Source *inner[2] = {terrain, imagery                                        ? imagery
+                                       : terrain->info->layers[LAYER_IMAGERY].present ? terrain
+                                                                                      : NULL};
+    const Area own = area_of(&terrain->info->grid),
+               area = mercator_union(own, layering->base->area);
     if (!mercator_touches(layering->base->area, own))
-        listener_tell(listener, "warning: %s does not reach %s", layering->base->name, terrain->name);
+        listener_tell(listener, "warning: %s does not reach %s", layering->base->name,
+                      terrain->name);
     const MapFrame frame = map_frame_holding(
         area, max_i32(zoom_for(terrain, LAYER_HEIGHT), finest_zoom(layering->base)),
         max_i32(zoom_for(inner[1], LAYER_IMAGERY), finest_zoom(layering->base_imagery)));
     PictureFeed *base_feeds[2];
-    Source *base =
-        open_in_frame(layering->base, layering->base_imagery, &frame, area, NULL, base_feeds, error);
+    Source *base = open_in_frame(layering->base, layering->base_imagery, &frame, area, NULL,
+                                 base_feeds, error);
     PictureParts parts = {.parts = {terrain, imagery, base}, .web = layering->web};
     if (!base || !make_inset_feeds(inner, base, base_feeds, listener, &parts, error)) {
         picture_parts_free(&parts);

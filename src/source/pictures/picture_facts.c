@@ -83,9 +83,9 @@ static void estimate_detail(const Guide *guide, Rect pixels, BlockFacts *facts)
     for (int32_t y = r.y; y <= rect_last_y(r); y++) {
         const float *row = guide->heights_m + at(0, y, BLOCK_SIZE);
         for (int32_t x = r.x; x <= rect_last_x(r); x++)
-            peak_m = fmaxf(peak_m, fabsf(row[x] - 0.25f * (row[x - 1] + row[x + 1] +
-                                                           row[x - BLOCK_SIZE] +
-                                                           row[x + BLOCK_SIZE])));
+            peak_m =
+                fmaxf(peak_m, fabsf(row[x] - 0.25f * (row[x - 1] + row[x + 1] +
+                                                      row[x - BLOCK_SIZE] + row[x + BLOCK_SIZE])));
     }
     facts->detail_rms = facts->detail_peak = peak_m / (float)guide->info->height_scale;
 }
@@ -99,8 +99,9 @@ static void estimate_heights(const Guide *guide, Rect pixels, Extremes all, Bloc
     facts->high = ceil_i32(whole[1]) + 1;
     const double per_stored = 255.0 / (facts->high - facts->low);
     for (int32_t i = 0; i < RANGE_SIDE * RANGE_SIDE; i++) {
-        const Extremes own = find_extremes(guide, (Rect){pixels.x + i % RANGE_SIDE * side,
-                                                         pixels.y + i / RANGE_SIDE * side, side, side});
+        const Extremes own =
+            find_extremes(guide, (Rect){pixels.x + i % RANGE_SIDE * side,
+                                        pixels.y + i / RANGE_SIDE * side, side, side});
         widen(guide, own.low_m <= own.high_m ? own : all, part);
         facts->ranges[i][0] = (uint8_t)clamp(floor((part[0] - facts->low) * per_stored), 0, 255);
         facts->ranges[i][1] = (uint8_t)clamp(ceil((part[1] - facts->low) * per_stored), 0, 255);
@@ -149,11 +150,13 @@ void picture_facts_set_range(TerrainInfo *info, int32_t level, double low_m, dou
 {
     const GridPoint centre = grid_centre(&info->grid);
     const double relief_m = high_m - low_m,
-                 size_m = cell_m(info, (BlockId){level, floor_i32(ldexp(centre.x / BLOCK_SIZE, -level)),
-                                                 floor_i32(ldexp(centre.y / BLOCK_SIZE, -level))});
+                 size_m =
+                     cell_m(info, (BlockId){level, floor_i32(ldexp(centre.x / BLOCK_SIZE, -level)),
+                                            floor_i32(ldexp(centre.y / BLOCK_SIZE, -level))});
     // A summit is narrow and is lost in a large cell; a valley's floor is wide.
-    info->height_range_m[0] = fmax(low_m - 0.02 * relief_m - 0.02 * size_m,
-                                   fmin(low_m < LOWEST_LAND_M ? DEEPEST_SEA_M : LOWEST_LAND_M, low_m));
+    info->height_range_m[0] =
+        fmax(low_m - 0.02 * relief_m - 0.02 * size_m,
+             fmin(low_m < LOWEST_LAND_M ? DEEPEST_SEA_M : LOWEST_LAND_M, low_m));
     info->height_range_m[1] =
         fmin(high_m + 0.02 * relief_m + fmin(0.5 * size_m, relief_m), fmax(HIGHEST_LAND_M, high_m));
     if (!(relief_m >= 0) || grid_wraps(&info->grid)) {

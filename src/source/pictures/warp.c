@@ -23,8 +23,8 @@ static bool covers(const Grid *from, const Grid *to)
     double extents_m[2][2];
     grid_extent_m(from, extents_m[0]);
     grid_extent_m(to, extents_m[1]);
-    return grid_wraps(from) || (to->kind == GRID_LATTICE &&
-                                extents_m[0][0] + extents_m[0][1] > extents_m[1][0] + extents_m[1][1]);
+    return grid_wraps(from) || (to->kind == GRID_LATTICE && extents_m[0][0] + extents_m[0][1] >
+                                                                extents_m[1][0] + extents_m[1][1]);
 }
 
 static Area find_footprint(const Grid *from, const Grid *to)
@@ -157,8 +157,9 @@ static Area keep_on_ground(const Grid *grid, GridPoint *points, size_t count)
             continue;
         }
         p->y = clamp(p->y, first.y - 0.5, last.y + 0.5);
-        span = (Area){p->x < span.left ? p->x : span.left, p->y < span.top ? p->y : span.top,
-                      p->x > span.right ? p->x : span.right, p->y > span.bottom ? p->y : span.bottom};
+        span =
+            (Area){p->x < span.left ? p->x : span.left, p->y < span.top ? p->y : span.top,
+                   p->x > span.right ? p->x : span.right, p->y > span.bottom ? p->y : span.bottom};
     }
     return span;
 }
@@ -167,8 +168,8 @@ static Reading plan_reading(const Warp *warp, double level, Area span)
 {
     const TerrainInfo *info = warp->from->info;
     const Layer *layer = &info->layers[warp->layer];
-    Reading r = {.level = floor_i32(
-                     clamp(level + LEVEL_BIAS, layer->finest_level, layer->pyramid.levels))};
+    Reading r = {
+        .level = floor_i32(clamp(level + LEVEL_BIAS, layer->finest_level, layer->pyramid.levels))};
     for (;; r.level++) {
         r.scale = ldexp(1, from_shift(warp) - r.level);
         r.offset = warp->layer == LAYER_IMAGERY ? imagery_offset_at(info, r.level) : 0;
@@ -242,8 +243,8 @@ bool warp_read(const Warp *warp, int32_t level, Rect pixels, const atomic_bool *
     int32_t found_level;
     const RegionOptions options = {
         .kernels = kernels_select(true), .cancelled = cancelled, .found_level = &found_level};
-    float *planes =
-        region_read_masked(warp->from, warp->layer, reading.level, reading.samples, &options, error);
+    float *planes = region_read_masked(warp->from, warp->layer, reading.level, reading.samples,
+                                       &options, error);
     if (!planes) {
         warped_free(out);
         return false;
@@ -298,8 +299,8 @@ PictureFeed *warp_feed_create(const Source *from, LayerId layer, const Grid *gri
     warp_init(&self->warp, from, layer, grid, shift);
     const int32_t finest = warp_finest_level(&self->warp),
                   root = pyramid_levels_needed(grid->width, grid->height) + shift;
-    self->feed = (PictureFeed){read_picture, close_feed, own->pyramid.components,
-                               clamp_i32(finest, 0, root),
-                               min_i32(finest + max_i32(own->sure_level - own->finest_level, 0), root)};
+    self->feed =
+        (PictureFeed){read_picture, close_feed, own->pyramid.components, clamp_i32(finest, 0, root),
+                      min_i32(finest + max_i32(own->sure_level - own->finest_level, 0), root)};
     return &self->feed;
 }

@@ -7,8 +7,8 @@
 typedef struct {
     const Source *from;
     LayerId layer;
-    Grid grid;     // of the heights that the pictures go with
-    int32_t shift; // level 0 of the pictures has 2^shift pixels across each of its cells
+    Grid grid;      // of the heights that the pictures go with
+    int32_t shift;  // level 0 of the pictures has 2^shift pixels across each of its cells
     Area footprint; // of the source, in that grid
 } Warp;
 

@@ -35,9 +35,9 @@ static void add_likeliest(Tries *tries, int32_t zoom)
 {
     const Area area = tries->probe->area;
     const LatLon *near = tries->probe->near;
-    Area point = near ? mercator_area((Bounds){near->lon_deg, near->lat_deg, near->lon_deg,
-                                               near->lat_deg})
-                      : area;
+    Area point =
+        near ? mercator_area((Bounds){near->lon_deg, near->lat_deg, near->lon_deg, near->lat_deg})
+             : area;
     if (!mercator_touches(area, point))
         point = area;
     add_try(tries, zoom, (point.left + point.right) / 2, (point.top + point.bottom) / 2);
@@ -105,8 +105,8 @@ bool tile_probe(const TileProbe *probe, TileId *sample, Error *error)
         return false;
     }
     Tries tries = {.probe = probe};
-    for (int32_t zoom = first + 1; zoom <= min_i32(probe->zooms[1], max_i32(FINEST_START, first + 2));
-         zoom++)
+    for (int32_t zoom = first + 1;
+         zoom <= min_i32(probe->zooms[1], max_i32(FINEST_START, first + 2)); zoom++)
         add_likeliest(&tries, zoom);
     const Outcome outcome = run_tries(&tries, sample, error);
     if (!outcome.found && outcome.failed)

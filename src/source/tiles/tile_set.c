@@ -99,8 +99,8 @@ static bool learn_from(TileSet *set, TileId id, Error *error)
                     (set->components > 1 || heights_choose_encoding(tile, &set->encoding, error));
     set->tile_size = ok ? tile->size : 0;
     set->zooms[0] = id.zoom;
- if (set->tile_size > SMALLEST_TILE)
- shared_cache_set_budget(set->decoded, LARGE_DECODED_BYTES);
+    if (set->tile_size > SMALLEST_TILE)
+        shared_cache_set_budget(set->decoded, LARGE_DECODED_BYTES);
     shared_cache_let_go(set->decoded, key_of(id));
     return ok;
 }
