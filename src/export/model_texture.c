@@ -23,7 +23,7 @@ static bool tint_gaps(const Source *source, int32_t level, Rect texels, float *r
         bare[i] = isnan(rgb[i]) ? 1.0f : 0.0f;
         rgb[i] = isnan(rgb[i]) ? 0 : rgb[i];
     }
-    height_tint(info, at_texels, bare, area, rgb);
+    height_tint(kernels_select(true), info, at_texels, bare, area, rgb);
     free(heights_m);
     free(at_texels);
     free(bare);

@@ -34,6 +34,14 @@ void skyline_add(Skyline *skyline, const Vec3 corners[4], double margin_m)
     Outline outline;
     if (!project(corners, -margin_m, &outline))
         return;
+    // The first column at or after each corner, and the last at or before it. Most cells are only a
+    // few columns wide, and rounding by the library would cost more than filling them.
+    int32_t firsts[4], lasts[4];
+    for (int32_t i = 0; i < 4; i++) {
+        const int32_t whole = (int32_t)outline.column[i];
+        firsts[i] = max_i32(whole + (whole < outline.column[i]), 0);
+        lasts[i] = min_i32(whole - (whole > outline.column[i]), SKYLINE_COLUMNS - 1);
+    }
     for (int32_t i = 0; i < 4; i++) {
         const int32_t next = (i + 1) % 4;
         const int32_t left = outline.column[i] < outline.column[next] ? i : next,
@@ -41,8 +49,7 @@ void skyline_add(Skyline *skyline, const Vec3 corners[4], double margin_m)
         const double start = outline.column[left],
                      slope = (outline.top[right] - outline.top[left]) /
                              (outline.column[right] - start + 1e-9);
-        const int32_t last = min_i32(floor_i32(outline.column[right]), SKYLINE_COLUMNS - 1);
-        for (int32_t column = max_i32(ceil_i32(start), 0); column <= last; column++)
+        for (int32_t column = firsts[left]; column <= lasts[right]; column++)
             if (!skyline->holed[column])
                 skyline->tops[column] = max_f32(
                     skyline->tops[column], (float)(outline.top[left] + slope * (column - start)));

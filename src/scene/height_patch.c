@@ -43,45 +43,69 @@ static void measure_row(const float *row, int32_t width, float corners[4][BLOCK_
     }
 }
 
-static CellError cell_error(const Columns *columns, int32_t left, int32_t size)
+// The squared errors of a row of cells, for one diagonal.
+static inline void sum_cells(const float *squares, const float *peaks, int32_t cells, int32_t size,
+                             float *errors)
 {
-    float errors[2];
-    for (int32_t diagonal = 0; diagonal < 2; diagonal++) {
-        float squares = 0, peak = 0;
-        for (int32_t x = left; x < left + size; x++) {
-            squares += columns->squares[diagonal][x];
-            peak = max_f32(peak, columns->peaks[diagonal][x]);
+    for (int32_t cell = 0; cell < cells; cell++) {
+        float sum = 0, peak = 0;
+        for (int32_t x = 0; x < size; x++) {
+            sum += squares[at(x, cell, size)];
+            peak = max_f32(peak, peaks[at(x, cell, size)]);
         }
-        errors[diagonal] = max_f32(squares / (float)(size * size), PEAK_SHARE * PEAK_SHARE * peak);
+        errors[cell] = max_f32(sum / (float)(size * size), PEAK_SHARE * PEAK_SHARE * peak);
     }
-    return errors[1] < errors[0] ? (CellError){FOLD_RISING, false, sqrtf(errors[1])}
-                                 : (CellError){FOLD_FALLING, false, sqrtf(errors[0])};
 }
 
-static void measure_cells(HeightPatch *heights, int32_t depth)
+// Gives each column the height at its cell's left, and at its right.
+static inline void spread_corners(const float *row, int32_t cells, int32_t size,
+                                  float *restrict left, float *restrict right)
+{
+    for (int32_t cell = 0; cell < cells; cell++) {
+        const float a = row[at(0, cell, size)], b = row[at(0, cell + 1, size)];
+        for (int32_t x = 0; x < size; x++) {
+            left[at(x, cell, size)] = a;
+            right[at(x, cell, size)] = b;
+        }
+    }
+}
+
+static inline __attribute__((always_inline)) void measure_cells(HeightPatch *heights, int32_t depth)
 {
     const int32_t stride = heights->samples.width, width = stride - 1, size = 1 << depth,
                   cells = width >> depth;
-    heights->errors_m[depth] = NEW(float, at(0, cells, cells));
-    heights->folds[depth] = NEW(uint8_t, at(0, cells, cells));
-    float corners[4][BLOCK_SIZE], across[BLOCK_SIZE];
+    float *errors_m = heights->errors_m[depth] = NEW(float, at(0, cells, cells));
+    uint8_t *folds = heights->folds[depth] = NEW(uint8_t, at(0, cells, cells));
+    float corners[4][BLOCK_SIZE], across[BLOCK_SIZE], errors[2][BLOCK_SIZE / 2];
     for (int32_t x = 0; x < width; x++)
         across[x] = (float)(x & (size - 1)) / (float)size;
-    for (int32_t row = 0; row < cells; row++) {
+    for (int32_t row = 0; row < cells; row++, errors_m += cells, folds += cells) {
         const float *top = heights->heights_m + at(0, row * size, stride);
-        for (int32_t corner = 0; corner < 4; corner++)
-            for (int32_t x = 0; x < width; x++)
-                corners[corner][x] =
-                    top[at((x & -size) + (corner & 1) * size, (corner >> 1) * size, stride)];
+        spread_corners(top, cells, size, corners[0], corners[1]);
+        spread_corners(top + at(0, size, stride), cells, size, corners[2], corners[3]);
         Columns columns = {0};
         for (int32_t y = 0; y < size; y++)
             measure_row(top + at(0, y, stride), width, corners, across, (float)y / (float)size,
                         &columns);
-        for (int32_t column = 0; column < cells; column++) {
-            const CellError error = cell_error(&columns, column * size, size);
-            heights->errors_m[depth][at(column, row, cells)] = error.error_m;
-            heights->folds[depth][at(column, row, cells)] = (uint8_t)error.fold;
+        for (int32_t i = 0; i < 2; i++)
+            sum_cells(columns.squares[i], columns.peaks[i], cells, size, errors[i]);
+        for (int32_t cell = 0; cell < cells; cell++) {
+            errors_m[cell] = sqrtf(min_f32(errors[1][cell], errors[0][cell]));
+            folds[cell] = errors[1][cell] < errors[0][cell] ? FOLD_RISING : FOLD_FALLING;
         }
+    }
+}
+
+// Small cells are vectorised only if the compiler knows their size.
+static void measure_all_cells(HeightPatch *heights)
+{
+    for (int32_t depth = 1; 1 << depth < heights->samples.width; depth++) {
+        if (depth == 1)
+            measure_cells(heights, 1);
+        else if (depth == 2)
+            measure_cells(heights, 2);
+        else
+            measure_cells(heights, depth);
     }
 }
 
@@ -126,8 +150,7 @@ void height_patch_make(HeightPatch *heights, const SceneInputs *inputs)
     layer_stitcher_init(&layer, inputs, TREE_HEIGHT, LAYER_HEIGHT);
     heights->heights_m = stitch(&layer.stitcher, heights->leaf.level, heights->samples);
     heights_to_metres(info, heights->heights_m, rect_area(heights->samples));
-    for (int32_t depth = 1; 1 << depth < heights->samples.width; depth++)
-        measure_cells(heights, depth);
+    measure_all_cells(heights);
     if (inputs->view.settings.wavelet_criterion)
         wavelet_criterion_measure(heights->heights_m, heights->samples, heights->leaf.level,
                                   &inputs->view.settings.focus, heights->errors_m);
@@ -176,6 +199,35 @@ static float sample(const HeightPatch *heights, const float *plane, double x, do
 float height_patch_height_m(const HeightPatch *heights, double x, double y)
 {
     return sample(heights, heights->heights_m, x, y);
+}
+
+float height_patch_point_m(const HeightPatch *heights, int32_t x, int32_t y)
+{
+    const Rect r = heights->samples;
+    const int32_t level = heights->leaf.level, column = (x >> level) - r.x,
+                  row = (y >> level) - r.y;
+    return ((x | y) & ((1 << level) - 1)) || (uint32_t)column >= (uint32_t)r.width ||
+                   (uint32_t)row >= (uint32_t)r.height
+               ? height_patch_height_m(heights, x, y)
+               : heights->heights_m[at(column, row, r.width)];
+}
+
+void height_patch_prefetch(const HeightPatch *heights, int32_t cell_level, int32_t x, int32_t y)
+{
+    const Rect r = heights->samples;
+    const int32_t depth = cell_level - heights->leaf.level - 2,
+                  left = (x >> heights->leaf.level) - r.x, top = (y >> heights->leaf.level) - r.y,
+                  cells = depth > 0 ? (r.width - 1) >> depth : 0;
+    for (int32_t row = 0; depth >= 0 && row <= 4; row++) {
+        const float *first = heights->heights_m + at(left, top + (row << depth), r.width);
+        __builtin_prefetch(first);
+        __builtin_prefetch(first + (4 << depth));
+        if (cells && row < 4) {
+            const ptrdiff_t cell = at(left >> depth, (top >> depth) + row, cells);
+            __builtin_prefetch(heights->errors_m[depth] + cell);
+            __builtin_prefetch(heights->folds[depth] + cell);
+        }
+    }
 }
 
 bool height_patch_is_solid(const HeightPatch *heights, double x, double y)

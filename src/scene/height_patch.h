@@ -37,6 +37,10 @@ size_t height_patch_bytes(const HeightPatch *heights);
 
 // Coordinates are level-0 height samples.
 float height_patch_height_m(const HeightPatch *heights, double x, double y);
+// The same, and quicker, for a point of a mesh.
+float height_patch_point_m(const HeightPatch *heights, int32_t x, int32_t y);
+// Has what the grandchildren of a cell will need brought into the cache.
+void height_patch_prefetch(const HeightPatch *heights, int32_t cell_level, int32_t x, int32_t y);
 bool height_patch_is_solid(const HeightPatch *heights, double x, double y);
 // For the cell of 2^cell_level samples at (x, y).
 CellError height_patch_error(const HeightPatch *heights, int32_t cell_level, int32_t x, int32_t y);

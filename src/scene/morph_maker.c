@@ -116,6 +116,26 @@ static bool is_solid(const ViewMesh *mesh, const Triangle *triangle)
            points[triangle->points[2]].solid;
 }
 
+// The quick way, for a triangle that both meshes have: if the part has its vertices already, and it
+// is clear of the rim.
+static bool add_known_triangle(Maker *maker, const Triangle *triangle)
+{
+    const MeshPoint last = maker->meshes[TO]->tree.last;
+    const Rect ground = maker->meshes[TO]->patches->info->grid.ground;
+    uint32_t vertices[3];
+    bool known = true;
+    for (int32_t i = 0; i < 3; i++) {
+        const Shared *shared = &maker->shared.items[triangle->points[i]];
+        const MeshPoint place = triangle->places[i];
+        vertices[i] = shared->vertex;
+        known &= (shared->part == maker->morph.parts.count) & (place.x != ground.x) &
+                 (place.x != last.x) & (place.y != ground.y) & (place.y != last.y);
+    }
+    if (known)
+        morph_mesh_add_fan(&maker->morph, vertices, 3);
+    return known;
+}
+
 // Two leaves, of which one holds the other.
 static void add_cells(Maker *maker, const Cell *const cells[2])
 {
@@ -129,6 +149,8 @@ static void add_cells(Maker *maker, const Cell *const cells[2])
     for (uint32_t t = to[0]; t < to[1]; t++) {
         Triangle pair[2] = {[TO] = triangle_of(maker->meshes[TO], t)};
         if (!is_solid(maker->meshes[TO], &pair[TO]))
+            continue;
+        if (same && add_known_triangle(maker, &pair[TO]))
             continue;
         Corner corners[MOST_OVERLAP_CORNERS];
         for (int32_t i = 0; i < 3; i++)

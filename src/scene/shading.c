@@ -118,10 +118,14 @@ float *shading_light(const LayerStitcher *heights, int32_t level, Rect samples)
               *smooth = NEW(float, rect_area(samples));
         plane_resample(coarse, coarse_samples, samples.x / 2.0, samples.y / 2.0, 0.5, smooth,
                        samples.width, samples.height);
-        for (int32_t y = samples.y, i = 0; y <= rect_last_y(samples); y++)
-            for (int32_t x = samples.x; x <= rect_last_x(samples); x++, i++)
-                light[i] =
-                    mix_f32(light[i], smooth[i], 1 - weights[rect_index(halves, x >> 1, y >> 1)]);
+        float *shares = NEW(float, 2 * halves.width);
+        for (int32_t y = 0; y < samples.height; y++) {
+            const float *row = weights + rect_index(halves, halves.x, (samples.y + y) >> 1);
+            stitcher->kernels->merge(shares, row, row, (size_t)halves.width);
+            for (ptrdiff_t x = 0, i = at(0, y, samples.width); x < samples.width; x++, i++)
+                light[i] = mix_f32(light[i], smooth[i], 1 - shares[x + (samples.x & 1)]);
+        }
+        free(shares);
         free(coarse);
         free(smooth);
     }

@@ -88,7 +88,7 @@ static Vec3 corner_position(const Judging *judging, int32_t x, int32_t y)
     x = clamp_i32(x, r.x, rect_last_x(r));
     y = clamp_i32(y, r.y, rect_last_y(r));
     const double height_m =
-        height_patch_height_m(footing->heights, x, y) * judging->patches->exaggeration;
+        height_patch_point_m(footing->heights, x, y) * judging->patches->exaggeration;
     if (footing->bends)
         return on_axes(judging, vec3_sub(grid_position(&judging->patches->info->grid,
                                                        (GridPoint){x, y}, height_m),
@@ -193,8 +193,10 @@ static Verdict judge_cell(void *context, const Cell *cell)
         magnifier_gain(&judging->focus, cell->x + size / 2.0, cell->y + size / 2.0, size / 2.0);
     const bool too_coarse = cell->level > 0 && p.error_m > bound_m + 1e-4 &&
                             p.size_m + 8 * p.error_m > SMALLEST_SPLIT * bound_m;
-    if (too_coarse && (p.error_m > UNSEEN_COARSENESS * bound_m || is_seen(judging, &p)))
+    if (too_coarse && (p.error_m > UNSEEN_COARSENESS * bound_m || is_seen(judging, &p))) {
+        height_patch_prefetch(judging->footing.heights, cell->level, cell->x, cell->y);
         return SPLIT;
+    }
     if (judging->skyline && detail.holed)
         skyline_open(judging->skyline, p.corners);
     else if (judging->skyline && p.in_order)

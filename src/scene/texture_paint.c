@@ -20,6 +20,10 @@
 // Takes over `plane`.
 static float *at_texels(const TexturePatch *patch, const Shade *shade, float *plane)
 {
+    if (shade->step == 1 && shade->left == shade->samples.x && shade->top == shade->samples.y &&
+        shade->samples.width == patch->texels.width &&
+        shade->samples.height == patch->texels.height)
+        return plane;
     float *out = NEW(float, rect_area(patch->texels));
     plane_resample(plane, shade->samples, shade->left, shade->top, shade->step, out,
                    patch->texels.width, patch->texels.height);
@@ -96,7 +100,7 @@ static void tint_bare_ground(const TexturePatch *patch, const LayerStitcher *hei
     float *heights_m = stitch(&heights->stitcher, shade->level, shade->samples);
     heights_to_metres(info, heights_m, rect_area(shade->samples));
     heights_m = at_texels(patch, shade, heights_m);
-    height_tint(info, heights_m, bare, area, rgb);
+    height_tint(heights->inputs->kernels, info, heights_m, bare, area, rgb);
     free(heights_m);
 }
 

@@ -1,7 +1,6 @@
 #include "source/height_tint.h"
 
-enum { STOPS = 9 };
-typedef float Palette[STOPS][3];
+typedef float Palette[RAMP_STOPS][3];
 
 static const Palette land = {{96, 134, 88},   {104, 138, 86},  {128, 148, 96},
                              {156, 156, 116}, {156, 146, 128}, {160, 154, 150},
@@ -28,8 +27,23 @@ static const Palette dust = {{88, 88, 90},    {104, 104, 105}, {120, 120, 120},
 // A sea that is stored as a plain at 0 m is still sea, though stitching has stirred it.
 #define SHORE_M 0.25f
 
-void height_tint(const TerrainInfo *info, const float *heights_m, const float *shares, size_t count,
-                 float *rgb)
+// Samples that are worked on at once, in the first cache.
+enum { RUN = 1024 };
+
+// The three planes lie `stride` apart.
+static void mix_palette(const Kernels *kernels, const Palette *palette, const float *places,
+                        const float *shares, size_t count, float *rgb, size_t stride)
+{
+    for (size_t channel = 0; channel < 3; channel++) {
+        float stops[RAMP_STOPS];
+        for (size_t i = 0; i < RAMP_STOPS; i++)
+            stops[i] = (*palette)[i][channel];
+        kernels->mix_ramp(rgb + channel * stride, places, shares, stops, count);
+    }
+}
+
+void height_tint(const Kernels *kernels, const TerrainInfo *info, const float *heights_m,
+                 const float *shares, size_t count, float *rgb)
 {
     const Body body = info->grid.body;
     const bool earth = body_is_earth(body), global = grid_wraps(&info->grid);
@@ -43,17 +57,24 @@ void height_tint(const TerrainInfo *info, const float *heights_m, const float *s
     const float span_m = !earth   ? relief_m
                          : global ? GLOBAL_RELIEF_M
                                   : clamp_f32(GREAT_RELIEF_M, relief_m, 1.7f * relief_m);
-    const float last = STOPS - 1, per_metre = last / (span_m + 1e-3f);
-    for (size_t i = 0; i < count; i++) {
-        const bool wet = has_sea && heights_m[i] < SHORE_M;
-        const Palette *stops = wet ? &sea : dry;
-        const float place = clamp_f32(wet ? last * sqrtf((SHORE_M - heights_m[i]) / DEEPEST_SEA_M)
-                                          : (heights_m[i] - low_m) * per_metre,
-                                      0, last - 1e-3f);
-        const int32_t stop = (int32_t)place;
-        for (size_t c = 0; c < 3; c++)
-            rgb[c * count + i] = mix_f32(
-                rgb[c * count + i],
-                mix_f32((*stops)[stop][c], (*stops)[stop + 1][c], place - (float)stop), shares[i]);
+    const float last = RAMP_STOPS - 1, per_metre = last / (span_m + 1e-3f);
+    const float shore_m = has_sea ? SHORE_M : -INFINITY;
+    for (size_t first = 0; first < count; first += RUN) {
+        const size_t run = min_size(count - first, RUN);
+        const float *run_m = heights_m + first;
+        float places[RUN], own[RUN];
+        for (size_t i = 0; i < run; i++) {
+            places[i] = clamp_f32((run_m[i] - low_m) * per_metre, 0, last - 1e-3f);
+            own[i] = shares[first + i] * (float)(run_m[i] >= shore_m);
+        }
+        mix_palette(kernels, dry, places, own, run, rgb + first, count);
+        if (!has_sea)
+            continue;
+        for (size_t i = 0; i < run; i++) {
+            places[i] =
+                min_f32(last * sqrtf(fabsf(SHORE_M - run_m[i]) / DEEPEST_SEA_M), last - 1e-3f);
+            own[i] = shares[first + i] - own[i];
+        }
+        mix_palette(kernels, &sea, places, own, run, rgb + first, count);
     }
 }

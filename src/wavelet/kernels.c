@@ -105,6 +105,16 @@ static void halve_colour(uint8_t *out, const uint8_t *upper, const uint8_t *lowe
     }
 }
 
+static void mix_ramp(float *out, const float *places, const float *shares,
+                     const float stops[RAMP_STOPS], size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        const int32_t stop = (int32_t)places[i];
+        out[i] = mix_f32(out[i], mix_f32(stops[stop], stops[stop + 1], places[i] - (float)stop),
+                         shares[i]);
+    }
+}
+
 const Kernels plain_kernels = {
     .name = "plain C",
     .lift = lift,
@@ -118,6 +128,7 @@ const Kernels plain_kernels = {
     .inverse_colour = inverse_colour,
     .pack_colour = pack_colour,
     .halve_colour = halve_colour,
+    .mix_ramp = mix_ramp,
 };
 
 const Kernels *kernels_select(bool vectors)

@@ -27,6 +27,8 @@ typedef struct {
     const float *a, *b;
 } Lane;
 
+enum { RAMP_STOPS = 9 };
+
 typedef struct {
     const char *name;
 
@@ -51,6 +53,9 @@ typedef struct {
                         const float *light, size_t count);
     // Means of 2x2 RGBA pixels from two rows; `count` is of output pixels.
     void (*halve_colour)(uint8_t *out, const uint8_t *upper, const uint8_t *lower, size_t count);
+    // Mixes a ramp of colour into `out` by `shares`. Places run from 0 to short of its last stop.
+    void (*mix_ramp)(float *out, const float *places, const float *shares,
+                     const float stops[RAMP_STOPS], size_t count);
 } Kernels;
 
 // The fastest table that this CPU runs, or plain C if `vectors` is false.

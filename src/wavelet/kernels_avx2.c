@@ -206,6 +206,28 @@ AVX2 static void halve_colour(uint8_t *out, const uint8_t *upper, const uint8_t 
     leave_vectors()->halve_colour(out + 4 * i, upper + 8 * i, lower + 8 * i, count - i);
 }
 
+AVX2 static __m256 mixed(__m256 a, __m256 b, __m256 share)
+{
+    return _mm256_add_ps(a, _mm256_mul_ps(_mm256_sub_ps(b, a), share));
+}
+
+AVX2 static void mix_ramp(float *out, const float *places, const float *shares,
+                          const float stops[RAMP_STOPS], size_t count)
+{
+    const __m256 starts = _mm256_loadu_ps(stops), ends = _mm256_loadu_ps(stops + 1);
+    size_t i = 0;
+    for (; i + 8 <= count; i += 8) {
+        const __m256 place = _mm256_loadu_ps(places + i);
+        const __m256i stop = _mm256_cvttps_epi32(place);
+        const __m256 colour =
+            mixed(_mm256_permutevar8x32_ps(starts, stop), _mm256_permutevar8x32_ps(ends, stop),
+                  _mm256_sub_ps(place, _mm256_cvtepi32_ps(stop)));
+        _mm256_storeu_ps(out + i,
+                         mixed(_mm256_loadu_ps(out + i), colour, _mm256_loadu_ps(shares + i)));
+    }
+    leave_vectors()->mix_ramp(out + i, places + i, shares + i, stops, count - i);
+}
+
 const Kernels *avx2_kernels(void)
 {
     static const Kernels table = {
@@ -221,6 +243,7 @@ const Kernels *avx2_kernels(void)
         .inverse_colour = inverse_colour,
         .pack_colour = pack_colour,
         .halve_colour = halve_colour,
+        .mix_ramp = mix_ramp,
     };
     return __builtin_cpu_supports("avx2") ? &table : NULL;
 }

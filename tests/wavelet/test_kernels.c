@@ -67,6 +67,11 @@ static void run_kernel(const Kernels *k, int which, Data *d, int skew, size_t n)
     case 10:
         k->pack_colour(d->bytes[0] + skew, a, b, c, d->weights, n);
         break;
+    case 11:
+        for (size_t i = 0; i < n; i++)
+            c[i] = 7.999f * d->weights[i + 1];
+        k->mix_ramp(a, c, d->weights, b, n);
+        break;
     default:
         k->halve_colour(d->bytes[0] + skew, d->bytes[1], d->bytes[2] + 4, n);
         break;
@@ -80,7 +85,7 @@ static void vector_kernels_give_the_same_bits(void **state)
         skip();
     uint64_t seed = 2;
     for (size_t count = 0; count <= LONGEST; count++) {
-        for (int which = 0; which < 12; which++) {
+        for (int which = 0; which < 13; which++) {
             static Data plain, fast;
             fill(&plain, &seed);
             fast = plain;
