@@ -22,6 +22,7 @@ typedef struct {
     LIST(uint32_t) indices;
     // For formats that carry a picture: a JPEG, and u = column * scale[0] + offset[0], v likewise.
     Bytes texture;
+    const char *credit; // one line; may be NULL or empty
     double uv_scale[2], uv_offset[2];
 } Model;
 

@@ -33,6 +33,11 @@ static void append_direction(Bytes *bytes, const double v[3])
         bytes_append_float_le(bytes, (float)(length > 0 ? v[axis] / length : axis == 1));
 }
 
+static bool has_credit(const Model *model)
+{
+    return model->credit && *model->credit;
+}
+
 // Across or down the texture, from 0 to 1.
 static double texture_place(const Model *model, const ModelVertex *v, size_t axis)
 {
@@ -43,6 +48,8 @@ static double texture_place(const Model *model, const ModelVertex *v, size_t axi
 static void write_obj(const Model *model, FILE *stream)
 {
     const bool textured = model->texture.count > 0;
+    if (has_credit(model)) // the space keeps a last backslash from joining the next line on
+        fprintf(stream, "# %s \n", model->credit);
     const ModelVertex *end = model->vertices.items + model->vertices.count;
     for (const ModelVertex *v = model->vertices.items; v < end; v++)
         fprintf(stream, "v %.9g %.9g %.9g\n", (double)v->position[0], (double)v->position[1],
@@ -86,8 +93,11 @@ static bool write_material(const Model *model, const char *path, FILE *obj, Erro
 
 static void write_ply(const Model *model, FILE *stream)
 {
+    fputs("ply\nformat binary_little_endian 1.0\n", stream);
+    if (has_credit(model))
+        fprintf(stream, "comment %s\n", model->credit);
     fprintf(stream,
-            "ply\nformat binary_little_endian 1.0\nelement vertex %zu\n"
+            "element vertex %zu\n"
             "property float x\nproperty float y\nproperty float z\n"
             "element face %zu\nproperty list uchar int vertex_indices\nend_header\n",
             model->vertices.count, model->indices.count / 3);
@@ -107,7 +117,7 @@ static void write_ply(const Model *model, FILE *stream)
 
 static void write_stl(const Model *model, FILE *stream)
 {
-    fprintf(stream, "%-80s", "Terrawave");
+    fprintf(stream, "%-10s%-70.70s", "Terrawave", has_credit(model) ? model->credit : "");
     Bytes record = {0};
     bytes_append_le(&record, model->indices.count / 3, 4);
     for (size_t t = 0; t < model->indices.count / 3; t++) {
@@ -224,6 +234,9 @@ static char *describe_gltf(const Model *model, const GltfBuffer *buffer)
                   "sampler", 0, "samplers", "wrapS", GL_CLAMP, "wrapT", GL_CLAMP, "images",
                   "bufferView", VIEW_TEXTURE, "mimeType", "image/jpeg", "accessors", accessors,
                   "bufferViews", views, "buffers", "byteLength", (json_int_t)buffer->data.count);
+    if (has_credit(model))
+        json_object_set_new(json_object_get(root, "asset"), "copyright",
+                            json_string(model->credit));
     char *text = json_dumps(root, JSON_COMPACT);
     json_decref(root);
     return text;

@@ -1,5 +1,6 @@
 #include "import/assemble.h"
 
+#include "import/excerpt.h"
 #include "import/georeference.h"
 #include "import/place.h"
 #include "import/shared_grid.h"
@@ -55,8 +56,6 @@ static bool read_pictures(Assembly *assembly, const ImportOptions *options, Erro
     const Inputs *inputs = &assembly->picture_inputs;
     const size_t count = inputs->count;
     assembly->pictures = NEW_ZEROED(Picture, count);
-    if (!georeference_pictures(inputs, &assembly->heights.whole.frame, options, error))
-        return false;
     for (size_t i = 0; i < count; i++)
         if (!picture_attach(&assembly->pictures[i], inputs->items[i], options, error))
             return false;
@@ -74,12 +73,13 @@ static bool join(Mosaic *mosaic, const Inputs *inputs, int32_t workers, Error *e
 }
 
 // `imagery` is NULL if there is none.
-static bool bring_to_one_grid(Assembly *assembly, const GeoRaster *dem, const GeoRaster *imagery,
-                              PackInput *input, SharedGrid *grid, Error *error)
+static bool bring_to_one_grid(Assembly *assembly, const Frame *ground, const GeoRaster *dem,
+                              const GeoRaster *imagery, PackInput *input, SharedGrid *grid,
+                              Error *error)
 {
     Resampler **resamplers = assembly->resamplers;
     // The shared grid is rounded outwards; the DEM's margin keeps that from adding a rim of voids.
-    if (!shared_grid_choose(&dem->frame, imagery ? &imagery->frame : NULL, grid, error) ||
+    if (!shared_grid_choose(ground, imagery ? &imagery->frame : NULL, grid, error) ||
         !(resamplers[0] = resampler_create(dem, &grid->heights, 1, input->threads, error)))
         return false;
     input->heights = resampler_raster(resamplers[0]);
@@ -92,37 +92,107 @@ static bool bring_to_one_grid(Assembly *assembly, const GeoRaster *dem, const Ge
     input->imagery = resampler_raster(resamplers[1]);
     resampler_origin(resamplers[1], input->imagery_origin);
     return !rect_is_empty(input->imagery.occupied) ||
-           shared_grid_fail_apart(&dem->frame, &imagery->frame, error);
+           shared_grid_fail_apart(ground, &imagery->frame, error);
 }
 
-static bool assemble_files(Assembly *assembly, const Words *dem_paths, const ImportOptions *options,
-                           PackInput *input, Manifest *manifest, Error *error)
+static bool open_files(Assembly *assembly, const Request *request, int32_t threads, Error *error)
 {
-    Inputs *dems = &assembly->dem_inputs, *pictures = &assembly->picture_inputs;
-    SharedGrid grid;
-    assembly->library = library_create(&assembly->atlas, &assembly->provenance, input->threads);
+    const ImportOptions *options = &request->pack;
+    const char *const *sources = assembly->tiles.sources;
+    assembly->library = library_create(&assembly->atlas, &assembly->provenance, threads);
     char *crs_file = options->crs ? realpath(options->crs, NULL) : NULL;
     if (crs_file)
         provenance_add_name(&assembly->provenance, crs_file);
     free(crs_file);
-    if (!open_all(assembly->library, dem_paths, dems, error) ||
-        !open_all(assembly->library, &options->imagery, pictures, error) ||
-        (options->sort_layers && !sort_layers(assembly, error)) ||
-        !georeference_dems(&assembly->atlas, dems, pictures, options, error) ||
-        !read_dems(assembly, options, error) ||
-        !join(&assembly->heights, dems, input->threads, error) ||
-        (pictures->count && (!read_pictures(assembly, options, error) ||
-                             !join(&assembly->imagery, pictures, input->threads, error))) ||
-        !bring_to_one_grid(assembly, &assembly->heights.whole,
-                           pictures->count ? &assembly->imagery.whole : NULL, input, &grid, error))
+    return (sources[TILE_HEIGHTS] ||
+            open_all(assembly->library, &request->dems, &assembly->dem_inputs, error)) &&
+           (assembly->tiles.has_imagery ||
+            open_all(assembly->library, &options->imagery, &assembly->picture_inputs, error)) &&
+           (!options->sort_layers || sort_layers(assembly, error));
+}
+
+// The heights as they came, and the ground that is wanted of them.
+typedef struct {
+    const GeoRaster *raster;
+    Frame wanted;
+    Body body;
+} Ground;
+
+static bool find_ground_in_files(Assembly *assembly, const Request *request, PackInput *input,
+                                 Ground *ground, Error *error)
+{
+    Inputs *dems = &assembly->dem_inputs;
+    if (!georeference_dems(&assembly->atlas, dems, &assembly->picture_inputs, &request->pack,
+                           error) ||
+        !excerpt_narrow(&request->area, dems, error) ||
+        !read_dems(assembly, &request->pack, error) ||
+        !join(&assembly->heights, dems, input->threads, error))
         return false;
     const HeightUnit *unit = &assembly->dems->unit;
     input->unit_m = unit->unit_m;
     input->zero_m = unit->zero_m;
+    ground->raster = &assembly->heights.whole;
+    ground->body = input_body(dems->items[0]);
+    ground->body.flattening = unit->from_radii ? 0 : ground->body.flattening;
+    return excerpt_crop(&request->area, &ground->raster->frame, &ground->wanted, error);
+}
+
+static bool find_ground_in_tiles(Assembly *assembly, const Request *request, PackInput *input,
+                                 Manifest *manifest, Ground *ground, Error *error)
+{
+    const Crs *globe = atlas_globe(&assembly->atlas, WGS84);
+    if (!globe)
+        return FAIL(error, "PROJ cannot find its database; install proj-data");
+    const Frame bounds = excerpt_frame(&request->area, globe);
+    if (!tile_inputs_open(&assembly->tiles, TILE_HEIGHTS, request, &assembly->atlas,
+                          area_has_bounds(&request->area) ? &bounds : NULL, manifest, error))
+        return false;
+    const TileRaster *tiles = &assembly->tiles.rasters[TILE_HEIGHTS];
+    input->unit_m = tiles->unit_m;
+    *ground = (Ground){.raster = &tiles->geo, .wanted = tiles->geo.frame, .body = WGS84};
+    georeference_choose_shifts(&assembly->atlas, (const Frame *[]){&ground->wanted}, 1);
+    return true;
+}
+
+// Sets `imagery` to NULL if there is none.
+static bool find_imagery(Assembly *assembly, const Request *request, const Ground *ground,
+                         int32_t threads, Manifest *manifest, const GeoRaster **imagery,
+                         Error *error)
+{
+    Inputs *pictures = &assembly->picture_inputs;
+    *imagery = assembly->tiles.sources[TILE_IMAGERY] ? &assembly->tiles.rasters[TILE_IMAGERY].geo
+               : pictures->count                     ? &assembly->imagery.whole
+                                                     : NULL;
+    if (assembly->tiles.sources[TILE_IMAGERY])
+        return tile_inputs_open(&assembly->tiles, TILE_IMAGERY, request, &assembly->atlas,
+                                &ground->wanted, manifest, error);
+    return pictures->count == 0 ||
+           (georeference_pictures(pictures, &ground->raster->frame, &request->pack, error) &&
+            excerpt_narrow(&request->area, pictures, error) &&
+            read_pictures(assembly, &request->pack, error) &&
+            join(&assembly->imagery, pictures, threads, error));
+}
+
+static bool assemble_inputs(Assembly *assembly, const Request *request, PackInput *input,
+                            Manifest *manifest, Error *error)
+{
+    enum { TILE_READERS = 8 }; // most of whom are waiting for the network
+    if (!tile_inputs_find(&assembly->tiles, request, &assembly->provenance, error))
+        return false;
+    if (assembly->tiles.web && !request->threads)
+        input->threads = max_i32(input->threads, TILE_READERS);
+    Ground ground;
+    const GeoRaster *imagery;
+    SharedGrid grid;
+    if (!open_files(assembly, request, input->threads, error) ||
+        !(assembly->tiles.sources[TILE_HEIGHTS]
+              ? find_ground_in_tiles(assembly, request, input, manifest, &ground, error)
+              : find_ground_in_files(assembly, request, input, &ground, error)) ||
+        !find_imagery(assembly, request, &ground, input->threads, manifest, &imagery, error) ||
+        !bring_to_one_grid(assembly, &ground.wanted, ground.raster, imagery, input, &grid, error))
+        return false;
     manifest->info.shift = grid.shift;
-    Body body = input_body(dems->items[0]);
-    body.flattening = unit->from_radii ? 0 : body.flattening;
-    return place_pack(&assembly->atlas, &grid.heights, body, manifest, input, error);
+    return place_pack(&assembly->atlas, &grid.heights, ground.body, manifest, input, error);
 }
 
 static bool assemble_demo(Assembly *assembly, int32_t size, PackInput *input, Manifest *manifest,
@@ -147,7 +217,7 @@ bool assemble(Assembly *assembly, const Request *request, PackInput *input, Mani
     return request->is_demo
                ? assemble_demo(assembly, request->demo_size ? request->demo_size : DEMO_SIZE, input,
                                manifest, error)
-               : assemble_files(assembly, &request->dems, &request->pack, input, manifest, error);
+               : assemble_inputs(assembly, request, input, manifest, error);
 }
 
 void assembly_destroy(Assembly *assembly)
@@ -166,6 +236,7 @@ void assembly_destroy(Assembly *assembly)
     free(assembly->picture_inputs.items);
     if (assembly->library)
         library_destroy(assembly->library);
+    tile_inputs_close(&assembly->tiles);
     atlas_free(&assembly->atlas);
     provenance_free(&assembly->provenance);
 }

@@ -5,13 +5,14 @@
 #include "import/dem.h"
 #include "import/mosaic.h"
 #include "import/picture.h"
-#include "import/request.h"
+#include "import/tile_inputs.h"
 #include "pack_writer/writer.h"
 
 typedef struct {
     Atlas atlas;
     Provenance provenance;
     Demo *demo;
+    TileInputs tiles;
     Library *library;
     Inputs dem_inputs, picture_inputs;
     Dem *dems;

@@ -170,6 +170,9 @@ bool dem_attach(Dem *dem, Input *input, const ImportOptions *options, Error *err
         dem->nodata = input_nodata(dataset, 1) * 65536 + input_nodata(dataset, 2) * 256 +
                       input_nodata(dataset, 3);
     dem->nodata_was_given = options->nodata != NULL;
+    // GDAL keeps only a file's own nodata out of a mean, and a file with none may have untagged
+    // voids.
+    input->may_average = dem->encoding == NOT_CHOSEN && !options->nodata && !isnan(dem->nodata);
     if (options->nodata)
         dem->nodata = none ? NAN : strtof(options->nodata, NULL);
     for (int32_t mark = 0; mark < VOID_MARKS && none; mark++)

@@ -125,17 +125,15 @@ static void give_cell_size(Input *input, double cell_m)
         NULL};
 }
 
-// At the middle of the terrain, and such that they serve at the corners of some of its files.
-static void choose_datum_shifts(Atlas *atlas, const Inputs *dems)
+void georeference_choose_shifts(Atlas *atlas, const Frame *const *frames, size_t frame_count)
 {
     enum { MOST_FILES = 16, POINTS = 5 };
     LatLon places[1 + MOST_FILES * POINTS];
     size_t count = 1;
     Vec3 sum = {0, 0, 0};
-    const size_t files = min_size(dems->count, MOST_FILES);
+    const size_t files = min_size(frame_count, MOST_FILES);
     for (size_t i = 0; i < files; i++) {
-        const Frame *frame =
-            &dems->items[files > 1 ? i * (dems->count - 1) / (files - 1) : 0]->geo.frame;
+        const Frame *frame = frames[files > 1 ? i * (frame_count - 1) / (files - 1) : 0];
         if (!frame->crs || !frame->crs->globe)
             continue;
         const Frame globe = frame_of_degrees(frame->crs);
@@ -170,6 +168,7 @@ bool georeference_dems(Atlas *atlas, const Inputs *dems, const Inputs *pictures,
         return FAIL_USAGE(error, "--cell-size is for one heightmap; files with no "
                                  "georeferencing cannot make a mosaic");
     bool first_guess = true;
+    const Frame **frames = NEW(const Frame *, dems->count);
     for (size_t i = 0; i < dems->count; i++) {
         Input *input = dems->items[i];
         input->given_vertical = vertical;
@@ -182,8 +181,10 @@ bool georeference_dems(Atlas *atlas, const Inputs *dems, const Inputs *pictures,
             first_guess = false;
         }
         frame_close_turn(&input->geo.frame);
+        frames[i] = &input->geo.frame;
     }
-    choose_datum_shifts(atlas, dems);
+    georeference_choose_shifts(atlas, frames, dems->count);
+    free(frames);
     return true;
 }
 

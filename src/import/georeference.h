@@ -4,6 +4,8 @@
 #include "import/input.h"
 #include "locate/import_options.h"
 
+// The best at the middle of the frames that also serve at the corners of some of them.
+void georeference_choose_shifts(Atlas *atlas, const Frame *const *frames, size_t frame_count);
 // Gives each DEM its final frame, and each CRS in the atlas its datum shift.
 bool georeference_dems(Atlas *atlas, const Inputs *dems, const Inputs *pictures,
                        const ImportOptions *options, Error *error);

@@ -123,7 +123,7 @@ static bool is_radius(double metres, Body body)
 static bool take_off_radius(Input *input, int32_t band, HeightUnit *unit, Error *error)
 {
     const Body body = input_body(input);
-    const Rect all = frame_cells(&input->geo.frame),
+    const Rect all = input->pieces.count ? input->pieces.items[0] : frame_cells(&input->geo.frame),
                size = {0, 0, min_i32(all.width, 16), min_i32(all.height, 16)};
     float values[16 * 16];
     unit->from_radii = is_radius(unit->zero_m, body);

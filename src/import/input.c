@@ -8,8 +8,10 @@
 #include "base/files.h"
 #include "import/coverage.h"
 #include "import/pds_label.h"
+#include "import/remote.h"
 #include "import/text_grid.h"
 #include "locate/dependencies.h"
+#include "net/url.h"
 
 // A mosaic may have more files than a process may hold open.
 enum { OPEN_PER_WORKER = 48 };
@@ -62,6 +64,16 @@ void library_destroy(Library *library)
     free(library);
 }
 
+// A GeoTIFF on a server has all in itself, and asking for each possible sidecar is slow.
+static bool stands_alone(const char *path)
+{
+    char *file = remote_url_in(path) ? url_file_name(remote_url_in(path)) : NULL;
+    const bool alone =
+        file && (path_has_extension(file, ".tif") || path_has_extension(file, ".tiff"));
+    free(file);
+    return alone;
+}
+
 GDALDatasetH input_dataset(const Input *input, int32_t worker, Error *error)
 {
     Handle *handles = input->library->workers[worker].handles;
@@ -70,9 +82,10 @@ GDALDatasetH input_dataset(const Input *input, int32_t worker, Error *error)
         i++;
     Handle handle = handles[i];
     if (handle.input != input) {
+        static const char *const no_sidecars[] = {"", NULL};
         CPLErrorReset();
-        GDALDatasetH dataset =
-            GDALOpenEx(input->path, GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR, NULL, NULL, NULL);
+        GDALDatasetH dataset = GDALOpenEx(input->path, GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR, NULL,
+                                          NULL, stands_alone(input->path) ? no_sidecars : NULL);
         if (!dataset) {
             error_set(error, STATUS_FAILED, "%s is not a raster that GDAL can read: %s",
                       input->name, CPLGetLastErrorMsg());
@@ -137,9 +150,11 @@ static void note_name(Library *library, const char *name)
 static bool open_raster(Library *library, const char *path, Inputs *inputs, Error *error)
 {
     Input *input = NEW(Input, 1);
-    *input = (Input){.name = text_format("%s", path), .library = library};
+    *input = (Input){.name = remote_url_in(path) ? url_for_messages(remote_url_in(path))
+                                                 : text_format("%s", path),
+                     .library = library};
     LIST_PUSH(library->inputs, input);
-    if (!text_grid_prepare(path, &input->path, error))
+    if (!stands_alone(path) && !text_grid_prepare(path, &input->path, error))
         return false;
     if (!input->path)
         input->path = absolute_path(path);
@@ -177,7 +192,7 @@ static bool is_companion(const char *name)
 static bool is_listed_folder(const char *path)
 {
     VSIStatBufL facts;
-    return VSIStatL(path, &facts) == 0 && VSI_ISDIR(facts.st_mode) &&
+    return !stands_alone(path) && VSIStatL(path, &facts) == 0 && VSI_ISDIR(facts.st_mode) &&
            !GDALIdentifyDriverEx(path, GDAL_OF_RASTER, NULL, NULL);
 }
 
@@ -244,6 +259,10 @@ bool library_open(Library *library, const char *path, Inputs *inputs, Error *err
     if (access(path, R_OK) != 0 && !(gdal_syntax && errno == ENOENT))
         return FAIL(error, "cannot read %s: %s", path, strerror(errno));
     const size_t before = inputs->count;
-    return open_any(library, path, 0, inputs, error) &&
-           (inputs->count > before || FAIL(error, "%s holds no rasters", path));
+    // GDAL would otherwise download all of a URL, and not only the ranges that are read.
+    char *name = text_format("%s%s", is_url(path) ? "/vsicurl/" : "", path);
+    const bool ok = open_any(library, name, 0, inputs, error) &&
+                    (inputs->count > before || FAIL(error, "%s holds no rasters", path));
+    free(name);
+    return ok;
 }

@@ -17,7 +17,9 @@ typedef struct {
     const Crs *own_crs;          // as stated, even where the frame has since lost it
     VerticalAxis vertical;       // of its own CRS
     VerticalAxis given_vertical; // of --crs
-    Rects pieces;                // that are stored, if it is huge and mostly empty
+    Rects pieces;                // all that is to be read, if that is not everything
+    int32_t reduction;           // each of the frame's cells is 2^reduction of the file's across
+    bool may_average;            // when it is reduced
     Library *library;
     bool needs_jpeg_check;
     // What reading has found out, on any thread.

@@ -24,6 +24,12 @@ static void start_gdal(void)
     CPLSetConfigOption("GTIFF_REPORT_COMPD_CS", "TRUE"); // the vertical unit
     // PROJ takes two spheres for one body to be two bodies. mapping_create does the checking.
     setenv("PROJ_IGNORE_CELESTIAL_BODY", "YES", 1);
+    if (!CPLGetConfigOption("GDAL_HTTP_USERAGENT", NULL))
+        CPLSetConfigOption("GDAL_HTTP_USERAGENT", "Terrawave/" TERRAWAVE_VERSION);
+    if (!CPLGetConfigOption("GDAL_HTTP_MAX_RETRY", NULL)) {
+        CPLSetConfigOption("GDAL_HTTP_MAX_RETRY", "3");
+        CPLSetConfigOption("GDAL_HTTP_RETRY_DELAY", "1");
+    }
     if (!CPLGetConfigOption("GDAL_CACHEMAX", NULL))
         GDALSetCacheMax64(192 << 20);
     GDALAllRegister();

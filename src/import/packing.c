@@ -2,9 +2,11 @@
 
 #include "base/clock.h"
 #include "base/console.h"
+#include "base/jobs.h"
 #include "base/slurm.h"
 #include "import/assemble.h"
 #include "import/progress_bar.h"
+#include "import/remote.h"
 #include "import/work_folder.h"
 #include "locate/dependencies.h"
 #include "pack_writer/staging.h"
@@ -151,6 +153,7 @@ static bool open_and_pack(Packing *packing, Error *error)
         !assemble(&packing->assembly, request, &packing->input, &packing->manifest, error) ||
         !pack_shape(&packing->input, &packing->manifest, error))
         return false;
+    manifest_add_credit(&packing->manifest, request->pack.credit);
     if (request->for_cache)
         return pack_for_cache(packing, error);
     // The parts of "." are not to lie in it.
@@ -174,14 +177,17 @@ bool packing_run(const Request *request, const atomic_int *stop, Error *error)
     packing->bar = progress_bar_start(request->for_cache);
     packing->input = (PackInput){.step_m = options->z_step_m,
                                  .fill_voids = options->fill_voids,
-                                 .threads = request->threads,
+                                 .threads = request->threads ? request->threads : processor_count(),
                                  .progress = {.report = report, .context = packing},
                                  .listener = {tell, packing}};
     packing->manifest.info.quality = options->lossless  ? QUALITY_LOSSLESS
                                      : options->quality ? options->quality
                                                         : DEFAULT_QUALITY;
-    manifest_add_credit(&packing->manifest, options->credit);
     const bool ok = open_and_pack(packing, error);
+    if (!ok) {
+        remote_hide_keys(&request->dems, error);
+        remote_hide_keys(&options->imagery, error);
+    }
     progress_bar_break(&packing->bar);
     assembly_destroy(&packing->assembly);
     parts_free(&packing->parts);

@@ -163,6 +163,7 @@ bool picture_attach(Picture *picture, Input *input, const ImportOptions *options
     picture->mask =
         (MaskRule){picture->bands, 3, options->bands[0] != 0, options->imagery_nodata != NULL};
     picture->lossy = is_lossy(dataset);
+    input->may_average = !GDALGetRasterColorTable(band) && !options->imagery_nodata;
     picture->eight_bit = GDALGetRasterDataType(band) == GDT_Byte;
     const char *bits = GDALGetMetadataItem(band, "NBITS", "IMAGE_STRUCTURE");
     if (GDALGetRasterColorTable(band))

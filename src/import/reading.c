@@ -56,6 +56,23 @@ static void restore_signs(GDALRasterBandH band, float *plane, size_t count)
         plane[i] -= plane[i] >= 128 ? 256 : 0;
 }
 
+static Rect in_file(const Input *input, Rect samples)
+{
+    const int32_t shift = input->reduction;
+    return (Rect){samples.x << shift, samples.y << shift, samples.width << shift,
+                  samples.height << shift};
+}
+
+// GDAL takes a reduced raster from its overviews if it has any. Codes cannot be averaged.
+static GDALRasterIOExtraArg how_to_reduce(const Input *input)
+{
+    GDALRasterIOExtraArg how;
+    INIT_RASTERIO_EXTRA_ARG(how);
+    how.eResampleAlg =
+        input->reduction && input->may_average ? GRIORA_Average : GRIORA_NearestNeighbour;
+    return how;
+}
+
 bool input_read(Input *input, int32_t worker, const int32_t *bands, int32_t band_count,
                 Rect samples, Rect out_size, float *planes, Error *error)
 {
@@ -67,9 +84,12 @@ bool input_read(Input *input, int32_t worker, const int32_t *bands, int32_t band
         return false;
     Warnings warnings = {.from_libjpeg = input->needs_jpeg_check};
     CPLPushErrorHandlerEx(note_warning, &warnings);
-    const bool ok = GDALDatasetRasterIO(dataset, GF_Read, samples.x, samples.y, samples.width,
-                                        samples.height, planes, out_size.width, out_size.height,
-                                        GDT_Float32, band_count, band_map, 0, 0, 0) == CE_None;
+    GDALRasterIOExtraArg how = how_to_reduce(input);
+    samples = in_file(input, samples);
+    const bool ok =
+        GDALDatasetRasterIOEx(dataset, GF_Read, samples.x, samples.y, samples.width, samples.height,
+                              planes, out_size.width, out_size.height, GDT_Float32, band_count,
+                              band_map, 0, 0, 0, &how) == CE_None;
     CPLPopErrorHandler();
     if (!ok || warnings.damage.status)
         return fail_to_read(input, ok ? warnings.damage.text : CPLGetLastErrorMsg(), error);
@@ -93,7 +113,9 @@ int32_t input_glimpses(const Input *input, Glimpse glimpses[MOST_GLIMPSES])
         ACROSS = 8,
         SIDE = THUMBNAIL_SIDE / ACROSS
     };
-    const Rect all = frame_cells(&input->geo.frame);
+    Rect all = input->pieces.count ? (Rect){0} : frame_cells(&input->geo.frame);
+    for (size_t i = 0; i < input->pieces.count; i++)
+        all = rect_around(all, input->pieces.items[i]);
     if (rect_area(all) <= MOST_WHOLE_AREA) {
         glimpses[0] = (Glimpse){
             all, {0, 0, min_i32(all.width, THUMBNAIL_SIDE), min_i32(all.height, THUMBNAIL_SIDE)}};
@@ -145,6 +167,7 @@ static bool judge_alpha(Input *input, int32_t worker, int32_t band, bool bands_w
 static uint8_t *read_mask(const Input *input, GDALRasterBandH band, Glimpse g, Error *error)
 {
     uint8_t *mask = NEW(uint8_t, rect_area(g.size));
+    g.samples = in_file(input, g.samples);
     if (GDALRasterIO(band, GF_Read, g.samples.x, g.samples.y, g.samples.width, g.samples.height,
                      mask, g.size.width, g.size.height, GDT_Byte, 0, 0) == CE_None)
         return mask;

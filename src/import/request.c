@@ -1,6 +1,5 @@
 #include "import/request.h"
 
-#include "base/jobs.h"
 #include "import/picture.h"
 #include "source/pack/manifest.h"
 
@@ -9,6 +8,7 @@ static const Option own_options[] = {
     {"--size", OPTION_WHOLE, offsetof(Request, demo_size), "N",
      "for `demo`: imagery pixels a side (4096)", 2, MOST_SIDE},
     {"--threads", OPTION_WHOLE, offsetof(Request, threads), "N", "workers (every core)", 1, 256},
+    {"--most-samples", OPTION_WHOLE, offsetof(Request, most_samples), "N,N", NULL, 0, 0},
     {"--for-cache", OPTION_FLAG, offsetof(Request, for_cache), NULL, NULL, 0, 0},
     {0},
 };
@@ -38,14 +38,15 @@ static bool check_request(const Request *request, Error *error)
     return true;
 }
 
-enum { GROUPS = 4 };
+enum { GROUPS = 5 };
 
 static void list_groups(Request *request, OptionGroup groups[GROUPS])
 {
     groups[0] = (OptionGroup){"Options", own_options, request, NULL};
     groups[1] = import_options_group(&request->pack, NULL);
-    groups[2] = part_options_group(&request->parts);
-    groups[3] = (OptionGroup){0};
+    groups[2] = area_options_group(&request->area, NULL);
+    groups[3] = part_options_group(&request->parts);
+    groups[4] = (OptionGroup){0};
 }
 
 void request_print_help(void)
@@ -56,21 +57,24 @@ void request_print_help(void)
     puts("usage: terrawave pack DEM... [--imagery FILE...] -o DIR\n\n"
          "Turns elevation rasters, and imagery if given, into a pack. A folder or zip archive "
          "stands\n"
-         "for the rasters in it, and `demo` for generated terrain.\n\n"
+         "for the rasters in it, and `demo` for generated terrain. Either may also be a raster's "
+         "URL, a\n"
+         "SOURCE of web tiles, or `world`.\n\n"
          "example: terrawave pack dem.tif --imagery ortho.tif -o valley");
     options_print(groups, stdout);
 }
 
 bool request_parse(char *const *arguments, Request *request, Error *error)
 {
-    *request = (Request){
-        .arguments = arguments, .threads = processor_count(), .pack = import_options_default()};
+    *request = (Request){.arguments = arguments, .pack = import_options_default()};
     OptionGroup groups[GROUPS];
     list_groups(request, groups);
     if (!options_parse(groups, arguments, &request->dems, error))
         return false;
     request->is_demo = request->dems.count == 1 && strcmp(request->dems.items[0], "demo") == 0;
-    return check_request(request, error) &&
+    if (request->is_demo && (area_has_bounds(&request->area) || request->area.zoom != NOT_CHOSEN))
+        return FAIL_USAGE(error, "the demo takes --size, not --bounds or --zoom");
+    return check_request(request, error) && area_options_check(&request->area, error) &&
            part_options_read(&request->parts, &request->share, error);
 }
 
@@ -109,7 +113,8 @@ uint64_t request_fingerprint(const Request *request)
                               o->bands[2],
                               o->dem_band};
     const char *const texts[] = {o->nodata, o->imagery_nodata, o->crs};
-    uint64_t hash = hash_add_bytes(0, numbers, sizeof numbers);
+    uint64_t hash = hash_add_bytes((uint64_t)request->area.zoom, numbers, sizeof numbers);
+    hash = hash_add_bytes(hash, request->area.bounds, sizeof request->area.bounds);
     for (size_t i = 0; i < COUNT_OF(texts); i++)
         hash = hash_add_text(hash, texts[i] ? texts[i] : "");
     return hash_names(hash_names(hash, &request->dems), &o->imagery);

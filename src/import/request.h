@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/parts.h"
+#include "locate/area_options.h"
 #include "locate/import_options.h"
 
 typedef struct {
@@ -9,8 +10,10 @@ typedef struct {
     Words dems;
     const char *output;
     bool is_demo, for_cache;
-    int32_t demo_size, threads;
+    int32_t demo_size, threads; // 0 if not given
+    int32_t most_samples[2];    // from `mesh`, as an Excerpt has them; zeros for no limit
     ImportOptions pack;
+    AreaOptions area;
     PartOptions parts;
     Share share;
 } Request;

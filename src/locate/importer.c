@@ -72,8 +72,9 @@ static bool await(pid_t child, int channel, ImportWatch *watch, Error *error)
     const int code = WEXITSTATUS(status);
     if (code != STATUS_DONE)
         error_set(error,
-                  code == STATUS_USAGE || code == STATUS_NEEDS_HEIGHTS ? (Status)code
-                                                                       : STATUS_FAILED,
+                  code == STATUS_USAGE || code == STATUS_INCOMPLETE || code == STATUS_NEEDS_HEIGHTS
+                      ? (Status)code
+                      : STATUS_FAILED,
                   "%s", *complaint ? complaint : "the importer failed");
     return code == STATUS_DONE;
 }

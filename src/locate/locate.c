@@ -29,7 +29,8 @@ static bool is_manifest(const char *name)
 
 bool terrain_is_pack(const char *name)
 {
-    return is_pack_folder(name) || ((is_manifest(name) || is_url(name)) && !is_tile_source(name));
+    return is_pack_folder(name) ||
+           ((is_manifest(name) || (is_url(name) && !is_raster_url(name))) && !is_tile_source(name));
 }
 
 bool terrain_request_check(const TerrainRequest *request, Error *error)
@@ -74,17 +75,6 @@ static bool is_streamed(const char *name, bool with_raster_options)
 {
     return is_tile_source(name) &&
            !(with_raster_options && path_has_extension(name, ".mbtiles") && !is_url(name));
-}
-
-static bool is_raster_url(const char *url)
-{
-    static const char *const endings[] = {".tif", ".tiff", ".jp2", ".vrt", ".png", ".jpg", ".jpeg"};
-    char *file = url_file_name(url);
-    bool found = false;
-    for (size_t i = 0; i < COUNT_OF(endings); i++)
-        found = found || path_has_extension(file, endings[i]);
-    free(file);
-    return found;
 }
 
 // Sets `imagery` to the SOURCE among the request's, or to NULL if it has only rasters.

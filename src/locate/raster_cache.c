@@ -4,7 +4,30 @@
 #include "base/numbers.h"
 #include "locate/cache.h"
 #include "locate/dependencies.h"
+#include "net/url.h"
 #include "source/pack/pack.h"
+
+bool is_raster_url(const char *url)
+{
+    static const char *const endings[] = {".tif", ".tiff", ".jp2", ".vrt", ".png", ".jpg", ".jpeg"};
+    char *file = url_file_name(url);
+    bool found = false;
+    for (size_t i = 0; i < COUNT_OF(endings); i++)
+        found = found || path_has_extension(file, endings[i]);
+    free(file);
+    return found;
+}
+
+static bool names_raster_url(const TerrainRequest *request)
+{
+    bool found =
+        is_url(request->name) && is_raster_url(request->name) && !strchr(request->name, '{');
+    for (size_t i = 0; i < request->pack.imagery.count; i++) {
+        const char *name = request->pack.imagery.items[i];
+        found = found || (is_url(name) && is_raster_url(name) && !strchr(name, '{'));
+    }
+    return found;
+}
 
 static char *cache_entry(const TerrainRequest *request, bool demo, Error *error)
 {
@@ -16,7 +39,7 @@ static char *cache_entry(const TerrainRequest *request, bool demo, Error *error)
         hash = dependencies_hash_name(hash, request->pack.crs);
     for (size_t i = 0; i < request->pack_arguments.count; i++) {
         const char *word = request->pack_arguments.items[i];
-        bool counts = strcmp(word, "--force") != 0;
+        bool counts = strcmp(word, "--force") != 0 && strcmp(word, "--offline") != 0;
         for (size_t j = 0; j < request->pack.imagery.count; j++)
             counts = counts && word != request->pack.imagery.items[j];
         hash = counts ? hash_add_text(hash, word) : hash;
@@ -34,9 +57,13 @@ Source *raster_cache_open(const TerrainRequest *request, bool demo, Error *error
     char *entry = cache_entry(request, demo, error);
     if (!entry)
         return NULL;
-    const bool current = !request->pack.force && dependencies_unchanged(entry);
+    const bool unreachable = request->web.offline && names_raster_url(request);
+    const bool current = unreachable || (!request->pack.force && dependencies_unchanged(entry));
     Source *pack = current ? pack_open(entry, error) : NULL;
-    if (!pack) {
+    if (!pack && unreachable) {
+        error_set(error, STATUS_FAILED,
+                  "that raster is not in the cache, and --offline keeps to what is");
+    } else if (!pack) {
         Words arguments = {0};
         LIST_PUSH(arguments, "--for-cache");
         if (current) // and yet it does not open

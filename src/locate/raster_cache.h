@@ -4,5 +4,7 @@
 #include "locate/terrain_request.h"
 #include "source/source.h"
 
+// By its name.
+bool is_raster_url(const char *url);
 // Packs them first, unless that is done and still current. NULL on failure.
 Source *raster_cache_open(const TerrainRequest *request, bool demo, Error *error);

@@ -296,12 +296,12 @@ static void a_credit_is_one_line_of_whole_characters(void **state)
     manifest_add_credit(&manifest, "IGN\n\xa9 2020");
     manifest_add_credit(&manifest, "IGN");
     manifest_add_credit(&manifest, "\u56fd\u571f");
-    assert_string_equal(manifest.info.credit, "IGN ? 2020; \u56fd\u571f");
+    assert_string_equal(manifest.info.credit, "IGN ? 2020 | \u56fd\u571f");
     char endless[3001] = "";
     for (size_t i = 0; i < 3000; i++)
         endless[i] = "\u5730"[i % 3];
     manifest_add_credit(&manifest, endless);
-    assert_int_equal(strlen(manifest.info.credit), 20 + 3 * 334);
+    assert_int_equal(strlen(manifest.info.credit), 22 + 3 * 333);
 }
 
 int main(void)

@@ -1,27 +1,33 @@
-// `mesh`: the whole terrain as one model file.
+// `mesh`: a terrain as one model file.
 #include "app/command.h"
+#include "app/commands/mesh_ground.h"
 #include "app/commands/mesh_sweep.h"
 #include "app/maps.h"
 #include "app/report.h"
 #include "app/view_options.h"
 #include "base/files.h"
-#include "engine/engine.h"
+#include "base/jobs.h"
 #include "export/model_buildings.h"
 #include "export/model_file.h"
 #include "export/model_solid.h"
 #include "export/model_texture.h"
 #include "mesh/measure.h"
 
-enum { MOST_SAMPLES = 1 << 28 };
+// Web tiles are read no finer than gives this many heights, unless --zoom says so.
+enum { USUAL_SAMPLES = 1 << 24 };
+// What a print may miss the ground by, if no aim is given: half a fine printer's layer.
+#define PRINT_ERROR_MM 0.05
 
 // NaN or NOT_CHOSEN marks what was not given.
 typedef struct {
     const char *output, *sweep;
     double figures[AIM_COUNT], focus[5], exaggeration, print_size_mm;
-    double base; // in metres, or millimetres for a print size
+    const char *base_text; // a thickness or a SOURCE
+    double base;           // in metres, or millimetres for a print size
     int32_t wavelet, depth, reduce, texture_size, threads;
     bool grid_units, solid, json;
     TerrainRequest terrain;
+    Excerpt excerpt;
     MapOptions overlays;
     Maps maps;
 } Request;
@@ -47,8 +53,9 @@ static const Option options[] = {
      MOST_WAVELET_DEPTH},
     FOCUS_OPTION(FIELD(focus)),
     {"--solid", OPTION_FLAG, FIELD(solid), NULL, "add walls and a base, for printing", 0, 0},
-    {"--base", OPTION_REAL, FIELD(base), "M",
-     "its thickness under the lowest ground (2% of the width)", 1e-6, 1e9},
+    {"--base", OPTION_TEXT, FIELD(base_text), "M|SOURCE",
+     "its thickness under the lowest ground (2% of the width); or surroundings to fill --bounds", 0,
+     0},
     {"--print-size", OPTION_REAL, FIELD(print_size_mm), "MM",
      "a solid this long, on z = 0; --base is then in millimetres", 0.1, 1e6},
     {"--exaggerate", OPTION_REAL, FIELD(exaggeration), "F", "multiplies the heights written (1)",
@@ -64,7 +71,32 @@ static const Option options[] = {
     {0},
 };
 
-static bool read_request(const Request *request, MeshRequest *out, Error *error)
+static bool read_base(Request *request, Error *error)
+{
+    if (!request->base_text)
+        return true;
+    if (!parse_numbers(request->base_text, ',', 1, &request->base)) {
+        request->base = 0;
+        request->terrain.web.base = request->base_text;
+        return area_has_bounds(&request->excerpt.area) ||
+               FAIL_USAGE(error, "--base takes a thickness, or with --bounds a SOURCE, not '%s'",
+                          request->base_text);
+    }
+    if (request->base < 1e-6 || request->base > 1e9)
+        return FAIL_USAGE(error, "--base must be from 1e-06 to 1000000000, not '%s'",
+                          request->base_text);
+    return request->solid || request->print_size_mm > 0 ||
+           FAIL_USAGE(error, "--base needs --solid");
+}
+
+static bool is_textured(const Request *request)
+{
+    const ModelFormat format =
+        request->output ? model_format_of(request->output) : MODEL_FORMAT_COUNT;
+    return format == MODEL_GLB || format == MODEL_OBJ;
+}
+
+static bool read_request(Request *request, MeshRequest *out, Error *error)
 {
     *out = (MeshRequest){.by_wavelet = request->wavelet != NOT_CHOSEN || request->depth > 0,
                          .basis = (Basis)max_i32(request->wavelet, 0),
@@ -78,7 +110,9 @@ static bool read_request(const Request *request, MeshRequest *out, Error *error)
             aims++;
         }
     }
-    if (aims != 1)
+    if (aims == 0 && request->print_size_mm > 0)
+        out->figure = NAN; // a largest error, once the scale is known
+    else if (aims != 1)
         return FAIL_USAGE(error, "mesh needs exactly one of --max-error M, --rms M, --triangles N, "
                                  "--threshold TAU and --sweep PLOT.svg");
     if (request->sweep && (request->output || !path_has_extension(request->sweep, ".svg")))
@@ -86,48 +120,13 @@ static bool read_request(const Request *request, MeshRequest *out, Error *error)
     if (!request->sweep &&
         (!request->output || model_format_of(request->output) == MODEL_FORMAT_COUNT))
         return FAIL_USAGE(error, "mesh needs -o with a name that ends in .obj, .ply, .stl or .glb");
-    if (request->base > 0 && !request->solid && request->print_size_mm == 0)
-        return FAIL_USAGE(error, "--base needs --solid");
     if (request->print_size_mm > 0 && request->grid_units)
         return FAIL_USAGE(error, "give --print-size or --grid-units, not both");
-    return focus_from_option(request->focus, &out->focus, error);
-}
-
-// Owns what a Heights points to.
-typedef struct {
-    Heights heights;
-    float *metres;
-    uint8_t *voids;
-} HeightGrid;
-
-static bool read_ground(const Engine *engine, int32_t level, const RegionOptions *reading,
-                        HeightGrid *ground, Error *error)
-{
-    const Pyramid *pyramid = &engine_info(engine)->layers[LAYER_HEIGHT].pyramid;
-    if (level > pyramid->levels)
-        return FAIL_USAGE(error, "the heights have levels 0 to %d; check --reduce",
-                          pyramid->levels);
-    const Rect all = pyramid_level(pyramid, level);
-    if (all.width < 2 || all.height < 2)
-        return FAIL(error, "%dx%d samples span no area, so there is nothing to mesh", all.width,
-                    all.height);
-    if (rect_area(all) > MOST_SAMPLES)
-        return FAIL(error, "%dx%d samples are more than the 2^28 that mesh takes; give --reduce %d",
-                    all.width, all.height,
-                    level + ceil_i32(log2((double)rect_area(all) / MOST_SAMPLES) / 2));
-    if (!(ground->metres = engine_read(engine, LAYER_HEIGHT, level, all, false, reading, error)))
-        return false;
-    if (engine_info(engine)->layers[LAYER_HEIGHT_MASK].present) {
-        float *mask = engine_read(engine, LAYER_HEIGHT_MASK, level, all, false, reading, error);
-        if (!mask)
-            return false;
-        ground->voids = NEW(uint8_t, rect_area(all));
-        for (size_t i = 0; i < rect_area(all); i++)
-            ground->voids[i] = mask[i] < 0;
-        free(mask);
-    }
-    ground->heights = (Heights){all.width, all.height, ground->metres, ground->voids};
-    return true;
+    request->excerpt.most_samples[0] = USUAL_SAMPLES;
+    request->excerpt.most_samples[1] =
+        is_textured(request) ? request->texture_size * request->texture_size : 0;
+    return read_base(request, error) && area_options_check(&request->excerpt.area, error) &&
+           focus_from_option(request->focus, &out->focus, error);
 }
 
 // The figure is to hold against the user's own heights, which the pack may have rounded.
@@ -148,18 +147,29 @@ static void allow_for_rounding(const TerrainInfo *info, MeshRequest *request)
 }
 
 // Along the raster's own rows and columns, at the scale of its centre, from its lower left corner.
-static Placement place_model(const Request *request, const Grid *grid, const Heights *heights)
+static Placement place_model(const Request *request, const MeshGround *ground)
 {
+    const Grid *grid = &ground->source->info->grid;
+    const GridPoint centre = mesh_ground_centre(ground);
     if (request->grid_units)
         return (Placement){.across = 1, .down = 1, .exaggeration = request->exaggeration};
     Vec3 across, down;
-    grid_steps(grid, grid_centre(grid), &across, &down);
-    const Vec3 x = vec3_unit(across), y = vec3_cross(grid_up(grid, grid_centre(grid)), x);
-    const double scale = ldexp(1, request->reduce), shear = vec3_dot(down, x),
+    grid_steps(grid, centre, &across, &down);
+    const Vec3 x = vec3_unit(across), y = vec3_cross(grid_up(grid, centre), x);
+    const double scale = ldexp(1, ground->level), shear = vec3_dot(down, x),
                  step = vec3_dot(down, y) * scale;
     return (Placement){vec3_length(across) * scale,
                        fabs(shear) > 1e-4 * vec3_length(down) ? shear * scale : 0, step,
-                       step < 0 ? -step * (heights->height - 1) : 0, request->exaggeration};
+                       step < 0 ? -step * (ground->heights.height - 1) : 0, request->exaggeration};
+}
+
+static double print_error_m(const Request *request, const MeshGround *ground)
+{
+    const Placement placement = place_model(request, ground);
+    const double width_m = fmax(placement.across * (ground->heights.width - 1),
+                                fabs(placement.down) * (ground->heights.height - 1));
+    return fmax(PRINT_ERROR_MM / request->print_size_mm * width_m / request->exaggeration,
+                2 * ground->source->info->height_rounding_m);
 }
 
 // What was made, and how well.
@@ -237,9 +247,10 @@ static bool add_buildings(const Maps *maps, const ModelGround *ground, Model *mo
     return true;
 }
 
-static bool make_model(const Request *request, const MeshRequest *meshing, const Engine *engine,
-                       const Heights *heights, const RegionOptions *reading, Error *error)
+static bool make_model(const Request *request, const MeshRequest *meshing, const MeshGround *from,
+                       const RegionOptions *reading, Error *error)
 {
+    const Heights *heights = &from->heights;
     const double start_s = clock_now_s();
     Outcome outcome = {.meshed = mesher_run(heights, meshing)};
     outcome.mesh_ms = (clock_now_s() - start_s) * 1e3;
@@ -249,14 +260,15 @@ static bool make_model(const Request *request, const MeshRequest *meshing, const
         notice("that wavelet's detail cannot bring the RMS error down to %g m, so --wavelet was "
                "dropped and the exact error chose the vertices",
                request->figures[AIM_RMS]);
-    const Grid *grid = &engine_info(engine)->grid;
-    ModelGround ground = {.grid = grid,
-                          .heights = heights,
-                          .step = ldexp(1, request->reduce),
-                          .placement = place_model(request, grid, heights),
-                          .scale = 1,
-                          .error_m = outcome.miss.max_m,
-                          .solid = request->solid || request->print_size_mm > 0};
+    ModelGround ground = {
+        .grid = &from->source->info->grid,
+        .heights = heights,
+        .first = {ldexp(from->samples.x, from->level), ldexp(from->samples.y, from->level)},
+        .step = ldexp(1, from->level),
+        .placement = place_model(request, from),
+        .scale = 1,
+        .error_m = outcome.miss.max_m,
+        .solid = request->solid || request->print_size_mm > 0};
     Model model = model_from_mesh(mesh, heights, &ground.placement);
     bool ok =
         model.indices.count > 0 || FAIL(error, "no three neighbouring samples have heights, so "
@@ -264,10 +276,10 @@ static bool make_model(const Request *request, const MeshRequest *meshing, const
     if (ok && ground.solid)
         ground.scale = make_solid(request, &ground.placement, heights, &model);
     outcome.solid_triangles = model.indices.count / 3 - mesh_triangle_count(mesh);
-    const ModelFormat format = model_format_of(request->output);
+    model.credit = from->source->info->credit;
     ok = ok && add_buildings(&request->maps, &ground, &model, &outcome.buildings, error) &&
-         ((format != MODEL_GLB && format != MODEL_OBJ) ||
-          model_add_texture(&model, engine_source(engine), request->reduce, request->texture_size,
+         (!is_textured(request) ||
+          model_add_texture(&model, from->source, from->level, from->samples, request->texture_size,
                             reading, error)) &&
          model_write(&model, request->output, error);
     if (ok)
@@ -285,29 +297,30 @@ static bool run(char *const *arguments, Error *error)
                        .wavelet = NOT_CHOSEN,
                        .texture_size = 4096,
                        .threads = processor_count()};
-    const OptionGroup groups[] = {{"Options", options, &request, NULL},
-                                  overlay_options_group(&request.overlays),
-                                  terrain_request_group(&request.terrain, &console),
-                                  {0}};
+    const OptionGroup groups[] = {
+        {"Options", options, &request, NULL},
+        area_options_group(&request.excerpt.area, &request.excerpt.area_arguments),
+        overlay_options_group(&request.overlays),
+        terrain_request_group(&request.terrain, &console),
+        {0}};
     MeshRequest meshing;
-    Engine *engine = NULL;
-    HeightGrid ground = {0};
+    MeshGround ground = {0};
     bool ok = command_parse(&mesh_command, groups, arguments, &request.terrain.name, error) &&
               read_request(&request, &meshing, error) &&
               overlay_requests_from(&request.overlays.words, &request.overlays.overlays, error) &&
-              maps_read(&request.overlays.overlays, NULL, &request.maps, error) &&
-              (engine = engine_open(&request.terrain, &(StreamerOptions){0}, error));
+              maps_read(&request.overlays.overlays, NULL, &request.maps, error);
     const RegionOptions reading = {.kernels = kernels_select(true), .threads = request.threads};
-    if ((ok = ok && read_ground(engine, request.reduce, &reading, &ground, error))) {
-        if (!request.sweep)
-            allow_for_rounding(engine_info(engine), &meshing);
-        ok = request.sweep
-                 ? sweep_run(&ground.heights, &meshing, request.sweep, request.json, error)
-                 : make_model(&request, &meshing, engine, &ground.heights, &reading, error);
+    ok = ok && mesh_ground_read(&ground, &request.terrain, &request.excerpt, request.reduce,
+                                &reading, error);
+    if (ok && request.sweep) {
+        ok = sweep_run(&ground.heights, &meshing, request.sweep, request.json, error);
+    } else if (ok) {
+        meshing.figure = isnan(meshing.figure) ? print_error_m(&request, &ground) : meshing.figure;
+        allow_for_rounding(ground.source->info, &meshing);
+        ok = make_model(&request, &meshing, &ground, &reading, error);
     }
-    free(ground.metres);
-    free(ground.voids);
-    engine_close(engine);
+    mesh_ground_free(&ground);
+    free(request.excerpt.area_arguments.items);
     maps_free(&request.maps);
     map_options_free(&request.overlays);
     terrain_request_free(&request.terrain);

@@ -118,7 +118,7 @@ void manifest_add_credit(Manifest *manifest, const char *text)
     char *credit = manifest->info.credit;
     if (!text || !*text || strstr(credit, text))
         return;
-    char *joined = text_format("%s%s%s", credit, *credit ? "; " : "", text);
+    char *joined = text_format("%s%s%s", credit, *credit ? CREDIT_SEPARATOR : "", text);
     size_t kept = 0;
     for (const char *next = joined; *next;) {
         const size_t size = character_size(next), taken = size ? size : 1;
