@@ -21,7 +21,9 @@ struct Video {
 static const struct {
     const char *extension, *encoder, *options, *file;
 } types[] = {
-    [VIDEO_MP4] = {".mp4", "libx264", "-preset veryfast -crf 21 -profile:v high " TAGS, MP4_FILE},
+    [VIDEO_MP4] = {".mp4", "libx264",
+                   "-preset superfast -mbtree 1 -rc-lookahead 10 -crf 21 -profile:v high " TAGS,
+                   MP4_FILE},
     [VIDEO_WEBM] = {".webm", "libvpx-vp9",
                     "-deadline realtime -cpu-used 7 -row-mt 1 -crf 30 -b:v 0 " TAGS,
                     "-f webm " FFMPEG_OUTPUT},

@@ -182,7 +182,15 @@ static void lay_span(Laying *laying, const Knot *a, const Knot *b)
         lay_straight(laying, a, b, 0);
         return;
     }
-    const Knot middle = knot_at(laying, (first + last) / 2);
+    // A large map does not fit the processor's cache, and the halves' middles are needed next.
+    const size_t half = (first + last) / 2;
+    for (int32_t i = 0; i < 2; i++) {
+        const size_t quarter = (half + (i ? last : first)) / 2;
+        __builtin_prefetch(&laying->tree->spans[quarter]);
+        __builtin_prefetch(&laying->tree->sites[quarter].up);
+        __builtin_prefetch(&laying->tree->sites[quarter].point.y);
+    }
+    const Knot middle = knot_at(laying, half);
     // A short span is quicker drawn off the picture than tested.
     if (last - first > 4 && isinf(distance_m(laying, &middle, span.reach_m)))
         return;

@@ -21,7 +21,8 @@ static bool read_map(const Source *source, GridPoint low, GridPoint high, double
                      ReliefMap *map, Error *error)
 {
     const Pyramid *pyramid = &source->info->layers[LAYER_HEIGHT].pyramid;
-    map->level = clamp_i32(ceil_i32(log2(fmax(cells, 1))), 0, pyramid->levels);
+    map->level = clamp_i32(ceil_i32(log2(fmax(cells, 1))),
+                           source->info->layers[LAYER_HEIGHT].finest_level, pyramid->levels);
     const Rect all = pyramid_level(pyramid, map->level);
     const double step = ldexp(1, map->level),
                  turn = grid_wraps(&source->info->grid) ? all.width : 0;

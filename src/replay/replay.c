@@ -1,44 +1,72 @@
 #include "replay/replay.h"
 
 #include "base/numbers.h"
+#include "source/region.h"
 
 enum { CUES_PER_PLAYER = 1024 };
 // From this many of its finest samples away, one of them is about four pixels wide.
 #define SHARP_SAMPLES 280.0
-// A pyramid of the whole planet does not say how fine it is in one place. Most are sharp from here.
-#define PLANET_NEAREST_M 700.0
+// However sharp the ground is, from nearer than this one sees no landscape.
+#define LEAST_NEAREST_M 600.0
+// Tiles that are coarser than this are a blur from anywhere that a track can be made out.
+#define COARSEST_SAMPLE_M 40.0
 // Tracks of different days that start this close together are a race.
 #define SAME_START_M 300.0
 // From one stage of a journey to the next, as in a gap within one route.
 #define HOP_SHARE 0.06
 
-static double find_nearest_m(const TerrainInfo *info, GridPoint point)
+// Web tiles do not say how fine they are in one place, so they are asked for as fine as is of use.
+static double finest_sample_m(const Source *source, GridPoint point)
 {
+    const TerrainInfo *info = source->info;
+    const LayerId layer = info->layers[LAYER_IMAGERY].present ? LAYER_IMAGERY : LAYER_HEIGHT;
+    const Pyramid *pyramid = &info->layers[layer].pyramid;
     Vec3 across, down;
+    grid_steps(&info->grid, point, &across, &down);
+    const double sample_m = ldexp(vec3_length(down), layer == LAYER_IMAGERY ? -info->shift : 0);
+    if (!info->layers[layer].tiles.size)
+        return fmin(sample_m, vec3_length(down));
+    const GridPoint own = layer == LAYER_IMAGERY ? imagery_point(info, point) : point;
+    const int32_t level = clamp_i32(floor_i32(log2(LEAST_NEAREST_M / SHARP_SAMPLES / sample_m)),
+                                    info->layers[layer].finest_level, pyramid->levels);
+    int32_t found = level;
+    Error ignored; // drawing will meet it again
+    free(region_read(
+        source, layer, level,
+        (Rect){floor_i32(ldexp(own.x, -level)), floor_i32(ldexp(own.y, -level)), 1, 1},
+        &(RegionOptions){
+            .kernels = kernels_select(true), .threads = 1, .lenient = true, .found_level = &found},
+        &ignored));
+    return fmin(ldexp(sample_m, found), COARSEST_SAMPLE_M);
+}
+
+static double find_nearest_m(const Source *source, GridPoint point)
+{
     double extent_m[2];
-    grid_steps(&info->grid, grid_nearest(&info->grid, point), &across, &down);
-    grid_extent_m(&info->grid, extent_m);
-    const double sample_m = ldexp(vec3_length(down), -max_i32(info->shift, 0));
-    return fmax(fmin(SHARP_SAMPLES * sample_m, 0.4 * fmax(extent_m[0], extent_m[1])),
-                fmin(PLANET_NEAREST_M, 0.05 * fmax(extent_m[0], extent_m[1])));
+    grid_extent_m(&source_subject(source)->info->grid, extent_m);
+    const double width_m = fmax(extent_m[0], extent_m[1]);
+    return fmax(fmin(SHARP_SAMPLES * finest_sample_m(source, point), 0.4 * width_m),
+                fmin(LEAST_NEAREST_M, 0.05 * width_m));
 }
 
 static bool read_relief(Replay *replay, const Source *source, Error *error)
 {
     const Grid *grid = &source->info->grid;
     GridPoint low = {INFINITY, INFINITY}, high = {-INFINITY, -INFINITY};
+    GridPoint start = {NAN, NAN};
     double x = NAN;
     for (size_t p = 0; p < replay->players.count; p++) {
         const Route *route = &replay->players.items[p].route;
         for (const Site *site = route->sites; site < route->sites + route->count; site++) {
             if (!site_is_inside(grid, *site))
                 continue;
+            start = isnan(x) ? site->point : start;
             x = isnan(x) ? site->point.x : grid_unwrap(grid, site->point.x, x);
             low = (GridPoint){fmin(low.x, x), fmin(low.y, site->point.y)};
             high = (GridPoint){fmax(high.x, x), fmax(high.y, site->point.y)};
         }
     }
-    replay->nearest_m = find_nearest_m(source->info, (GridPoint){x, (low.y + high.y) / 2});
+    replay->nearest_m = find_nearest_m(source, start);
     return relief_read(source, low, high, replay->nearest_m, &replay->relief, error);
 }
 

@@ -4,6 +4,7 @@ import signal
 
 from desktop import until
 from films import *
+from tiles import TileServer, make_tiles, write_tilejson
 
 
 class Films(FilmCase):
@@ -60,6 +61,20 @@ class Films(FilmCase):
                 process.send_signal(number)
             self.assertEqual(process.returncode, -number)
         self.assertEqual({file.name: file.read_text() for file in Path("kept").iterdir()}, {"film.mp4": "older"})
+
+    def test_with_no_terrain_a_track_is_shown_on_the_world(self):
+        write_tilejson("heights.json", make_tiles(range(11), "terrarium"), encoding="terrarium")
+        write_tilejson("colours.json", make_tiles(range(11), field=lambda lat, lon, zoom: np.full(lat.shape + (3,), (20, 130, 40))), attribution="Our survey")
+        write_gpx("alps.gpx", np.linspace((45.96, 7.68), (45.98, 7.71), 40))
+        with TileServer() as server:
+            world = {"TERRAWAVE_WORLD_HEIGHTS": f"{server.url}/heights.json", "TERRAWAVE_WORLD_IMAGERY": f"{server.url}/colours.json"}
+            self.call("film", "alps.gpx", "--size", "320x180", "--duration", 4, "--fps", 1, "-o", "alps", env=world)
+            told = self.report("screenshot", "alps.gpx", "--size", "320x180", "-o", "alps/still.png", env=world)
+        self.assertEqual(told["credits"], ["Our survey"])
+        for frame in map(picture, Path("alps").iterdir()):
+            self.assertGreater(has_colour(frame, ORANGE).sum(), 8)
+            self.assertGreater((frame[..., 1] > frame[..., 0] + 40).mean(), 0.4)
+            self.assertGreater(frame[-9:, -40:, 0].max(), 150)
 
     def test_a_rest_does_not_change_the_film(self):
         points = places(EAST, NORTH)

@@ -40,5 +40,9 @@ uint64_t footage_fingerprint(const Session *session, char *const *arguments)
         LIST_PUSH(files, text_format("%s", options->maps.overlays.items[i].path));
     hash = hash_add(hash, dependencies_fingerprint(&files));
     paths_free(&files);
+    // A part that was planned while some tiles could not be had has another camera.
+    const Flight *flight = &session->setup.flight;
+    for (size_t i = 0; i < flight->count; i += 1 + flight->count / 16)
+        hash = hash_add_real(hash, round(flight->items[i].pose.altitude_m));
     return hash_terrain(hash, engine_info(session->engine));
 }
