@@ -249,8 +249,7 @@ static bool start_flight(const ViewOptions *options, const Source *source, ViewS
 static bool find_pose(const ViewOptions *options, const Source *source, ViewSetup *setup,
                       Error *error)
 {
-    const Source *subject = source_subject(source);
-    const Grid *grid = &subject->info->grid;
+    const Grid *grid = &source_subject(source)->info->grid;
     const double *place = options->camera, *xy = options->camera_xy;
     if (setup->tracks && !tracks_lay(setup->tracks, source, &options->tracks, error))
         return false;
@@ -269,11 +268,9 @@ static bool find_pose(const ViewOptions *options, const Source *source, ViewSetu
     else if (setup->tracks)
         setup->pose = tracks_overview(setup->tracks, setup->lens, density_of(setup),
                                       setup->settings.exaggeration);
-    else if (subject != source)
-        return look_at_pose(source, overview_target(subject), setup->settings.exaggeration,
-                            &setup->pose, error);
     else
-        setup->pose = overview_pose(source, setup->lens, setup->settings.exaggeration);
+        return overview_find(source, setup->lens, setup->settings.exaggeration, &setup->pose,
+                             error);
     return true;
 }
 

@@ -1,5 +1,6 @@
 #include "engine/overview.h"
 
+#include "engine/look_at.h"
 #include "stream/height_range.h"
 
 // Further than this from its middle, a terrain curves out of an oblique view.
@@ -72,14 +73,26 @@ Pose overview_pose(const Source *source, Lens lens, double exaggeration)
     return pose;
 }
 
-Target overview_target(const Source *source)
+bool overview_find(const Source *source, Lens lens, double exaggeration, Pose *pose, Error *error)
 {
-    const Grid *grid = &source->info->grid;
-    const double *range_m = source->info->height_range_m;
+    const TerrainInfo *info = source_subject(source)->info;
+    const Grid *grid = &info->grid;
+    const Area area = info->layers[LAYER_HEIGHT].tiles.area;
+    GridPoint centre = grid_centre(grid);
     double extent_m[2];
     grid_extent_m(grid, extent_m);
-    return (Target){lat_lon_of(grid_up(grid, grid_centre(grid))),
-                    1.4 * fmax(fmax(extent_m[0], extent_m[1]), 2 * (range_m[1] - range_m[0]))};
+    if (area.right > 1) {
+        centre.x = (area.left + area.right) / 2 * grid->width;
+        extent_m[0] *= area.right - area.left;
+    } else if (!source->subject) {
+        *pose = overview_pose(source, lens, exaggeration);
+        return true;
+    }
+    const double relief_m =
+        grid_wraps(grid) ? 0 : info->height_range_m[1] - info->height_range_m[0];
+    const Target target = {lat_lon_of(grid_up(grid, centre)),
+                           1.4 * fmax(fmax(extent_m[0], extent_m[1]), 2 * relief_m)};
+    return look_at_pose(source, target, exaggeration, pose, error);
 }
 
 Flight overview_flight(const Source *source, const Pose *start)

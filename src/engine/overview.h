@@ -1,7 +1,6 @@
 // A first view and a flight for any terrain, from its index alone.
 #pragma once
 
-#include "engine/look_at.h"
 #include "geo/flight.h"
 #include "source/source.h"
 
@@ -9,5 +8,6 @@ Pose overview_pose(const Source *source, Lens lens, double exaggeration);
 // Twenty seconds, low over the ground, starting at `start` if that is not NULL.
 Flight overview_flight(const Source *source, const Pose *start);
 
-// For a terrain among others, which may be in the way: all of it, with some of what is round it.
-Target overview_target(const Source *source);
+// The same; but a terrain that is set into a base is seen over whatever is in the way, with some of
+// what is round it. It may wait for heights.
+bool overview_find(const Source *source, Lens lens, double exaggeration, Pose *pose, Error *error);

@@ -132,16 +132,20 @@ static TileArchive *open_named(const json_t *entry, bool heights, Web *web, Erro
     return archive;
 }
 
-TileSet *tile_source_open(const char *source, TileSetOptions options, const json_t *catalogue,
-                          bool for_bulk, Web *web, Error *error)
+TileSet *tile_source_open(const TileLocation *location, TileSetOptions options, Error *error)
 {
-    const json_t *entry = file_exists(source) ? NULL : catalogue_source(catalogue, source);
+    const char *source = location->source;
+    const json_t *catalogue = location->catalogue;
+    Web *web = location->web;
+    const json_t *entry =
+        file_exists(source) && !location->is_worlds ? NULL : catalogue_source(catalogue, source);
     // Any part of an address but its host may be a key.
     char *name = is_url(source) ? url_host(source) : text_format("%s", source);
     const TileMetadata unknown = tile_metadata_default();
     TileArchive *archive = entry ? open_named(entry, options.is_heights, web, error)
                                  : open_location(source, &unknown, web, error);
-    if (archive && for_bulk && archive->host && !catalogue_allows_bulk(catalogue, archive->host)) {
+    if (archive && location->for_bulk && archive->host &&
+        !catalogue_allows_bulk(catalogue, archive->host)) {
         error_set(error, STATUS_FAILED, "the terms of %s forbid bulk download", archive->host);
         archive->close(archive);
         archive = NULL;

@@ -9,7 +9,13 @@ bool is_tile_source(const char *name);
 // Whether it is `world`, and not a file of that name.
 bool is_world(const char *name);
 
-// `for_bulk` refuses a service that forbids downloading an area. The options' name is set here.
-// Anything that is nothing else is read as TileJSON. NULL on failure.
-TileSet *tile_source_open(const char *source, TileSetOptions options, const json_t *catalogue,
-                          bool for_bulk, Web *web, Error *error);
+typedef struct {
+    const char *source;
+    bool is_worlds; // so a name is a name, whatever files there are
+    bool for_bulk;  // a service that forbids downloading an area is refused
+    const json_t *catalogue;
+    Web *web;
+} TileLocation;
+
+// The options' name is set here. A URL that is nothing else is read as TileJSON. NULL on failure.
+TileSet *tile_source_open(const TileLocation *location, TileSetOptions options, Error *error);

@@ -14,6 +14,7 @@ typedef struct {
     Web *web;
     const LatLon *near;
     const char *sources[ROLES];
+    bool are_worlds[ROLES];
     TileSet *sets[ROLES];
     Error errors[ROLES];
 } Opening;
@@ -48,10 +49,10 @@ static void open_role(void *context, int32_t index, int32_t worker)
                                                     : HEIGHTS_TERRAIN_RGB,
                                     .near = opening->near,
                                     .listener = request->listener};
-    if (opening->sources[index])
-        opening->sets[index] =
-            tile_source_open(opening->sources[index], options, opening->catalogue,
-                             request->for_bulk, opening->web, &opening->errors[index]);
+    const TileLocation location = {opening->sources[index], opening->are_worlds[index],
+                                   request->for_bulk, opening->catalogue, opening->web};
+    if (location.source)
+        opening->sets[index] = tile_source_open(&location, options, &opening->errors[index]);
 }
 
 // `world` brings its imagery along, unless other imagery is given.
@@ -61,10 +62,13 @@ static bool resolve_world(Opening *opening, Error *error)
         if (!opening->sources[role] || !is_world(opening->sources[role]))
             continue;
         opening->sources[role] = catalogue_world(opening->catalogue, holds_heights(role));
+        opening->are_worlds[role] = true;
         if (holds_heights(role) && !opening->sources[role])
             return FAIL(error, "the world has no heights: TERRAWAVE_WORLD_HEIGHTS is empty");
-        if (holds_heights(role) && !opening->sources[role + 1])
+        if (holds_heights(role) && !opening->sources[role + 1]) {
             opening->sources[role + 1] = catalogue_world(opening->catalogue, false);
+            opening->are_worlds[role + 1] = true;
+        }
     }
     return true;
 }

@@ -53,6 +53,9 @@ static double height_error_m(const Planner *planner, Node node)
             error = fmax(error, max_f32(heights->detail_rms, heights->detail_peak / 12));
     }
     const ViewSettings *settings = &planner->culler->view->settings;
+    // On gentle ground, a height that is hardly wrong moves a contour far.
+    if (settings->show_contours && error > 0)
+        return INFINITY;
     return error * info->height_scale * settings->exaggeration * settings_strictness(settings);
 }
 

@@ -11,9 +11,6 @@ typedef LIST(Rect) Rects;
 // first plane means no data. `samples` lies within the raster. Several workers call at once.
 typedef bool RasterReader(void *context, Rect samples, int32_t worker, float *planes, Error *error);
 
-// A raster that is set up in order may leave out its pieces.
-#pragma GCC diagnostic ignored "-Wmissing-field-initializers"
-
 typedef struct {
     int32_t width, height;
     RasterReader *read;

@@ -27,6 +27,7 @@ typedef struct {
     int32_t zoom;        // of the tiles that make level 0
     int32_t stated_zoom; // the finest, by their metadata; below 0 if that does not say
     bool terrarium;
+    Area area; // on the web's map; across the date line, the grid goes all the way round for it
 } LayerTiles;
 
 typedef struct {

@@ -103,7 +103,11 @@ const char *sample_write(Sample sample)
         const Rect all = {0, 0, ceil_i32(ldexp(sample.width, sample.shift)),
                           ceil_i32(ldexp(sample.height, sample.shift))};
         sample.occupied = sample.occupied.width ? sample.occupied : all;
-        input.imagery = (Raster){all.width, all.height, read_colours, &sample, sample.occupied};
+        input.imagery = (Raster){.width = all.width,
+                                 .height = all.height,
+                                 .read = read_colours,
+                                 .context = &sample,
+                                 .occupied = sample.occupied};
     }
     Error error;
     if (!pack_write(folder, &input, &manifest, &error))

@@ -25,7 +25,7 @@ static void describe_tiles(const TileSet *set, const MapFrame *frame, TerrainInf
     const TileMetadata *metadata = &set->archive->metadata;
     info->layers[layer].tiles = (LayerTiles){
         set->tile_size, map_frame_zoom(frame, layer, 0) - (finest_zoom(set) - set->zooms[1]),
-        metadata->zooms[1], set->encoding == HEIGHTS_TERRARIUM};
+        metadata->zooms[1], set->encoding == HEIGHTS_TERRARIUM, set->area};
     terrain_add_credit(info, metadata->credit);
 }
 
