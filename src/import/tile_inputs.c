@@ -252,8 +252,9 @@ bool tile_inputs_open(TileInputs *tiles, int32_t role, const Request *request, A
                                                     : HEIGHTS_TERRAIN_RGB,
                                     .near = ground ? &middle : NULL,
                                     .listener = console};
-    TileSet *set = tiles->rasters[role].set =
-        tile_source_open(tiles->sources[role], options, tiles->catalogue, true, tiles->web, error);
+    TileSet *set = tiles->rasters[role].set = tile_source_open(
+        &(TileLocation){tiles->sources[role], false, true, tiles->catalogue, tiles->web}, options,
+        error);
     if (!set)
         return false;
     area = overlap_areas(area, set->area);
