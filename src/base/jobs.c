@@ -10,7 +10,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 
-enum { BACKGROUND_NICENESS = 10 };
+enum { BACKGROUND_NICENESS = 5 };
 
 typedef struct {
     Job *first, *last;
@@ -31,6 +31,7 @@ struct Pool {
     Mailbox *finished;
     pthread_t *threads;
     int32_t thread_count, started;
+    atomic_int unfinished; // jobs
     bool background, closing;
 };
 
@@ -136,6 +137,7 @@ static void *work(void *argument)
             pthread_mutex_unlock(&pool->lock);
             if (!memory_guard(run_job, &(Shift){job, worker}))
                 pool->finished->ran_out = true;
+            pool->unfinished--;
             mailbox_post(pool->finished, job);
             pthread_mutex_lock(&pool->lock);
         } else if (pool->closing) {
@@ -179,8 +181,14 @@ void pool_destroy(Pool *pool)
     free(pool);
 }
 
+int32_t pool_busy(const Pool *pool)
+{
+    return min_i32(pool->unfinished, pool->thread_count);
+}
+
 void pool_submit(Pool *pool, Job *job, bool urgent)
 {
+    pool->unfinished++;
     pthread_mutex_lock(&pool->lock);
     queue_push(urgent ? &pool->urgent : &pool->ordinary, job);
     pthread_mutex_unlock(&pool->lock);

@@ -32,6 +32,8 @@ int32_t processor_count(void);
 Pool *pool_create(int32_t threads, bool background, Mailbox *finished);
 // Runs what is queued, then ends the workers.
 void pool_destroy(Pool *pool);
+// How many workers have a job.
+int32_t pool_busy(const Pool *pool);
 // Urgent jobs run before all others; each kind runs in order.
 void pool_submit(Pool *pool, Job *job, bool urgent);
 

@@ -147,6 +147,7 @@ DrawList *engine_compose(Engine *engine, const DrawStyle *style)
     list->near_m =
         fmax(NEAR_SHARE * ground_clearance_m(&frame->ground, &engine->camera), NEAREST_M);
     list->style = *style;
+    list->cores_to_spare = streamer_cores_wanted(engine->streamer);
     list->air = find_atmosphere(engine);
     list->meshes.count = list->shapes.vertices.count = 0;
     for (size_t i = 0; i < frame->parts.count; i++) {

@@ -33,5 +33,6 @@ typedef struct {
     Atmosphere air;
     LIST(MeshDraw) meshes; // nearest first: of two equal depths, the earlier stays
     Shapes shapes;
-    TextureId glyphs; // the coverage that the shapes' text is drawn from
+    TextureId glyphs;       // the coverage that the shapes' text is drawn from
+    int32_t cores_to_spare; // workers need this many, and a back end that draws on them gives way
 } DrawList;

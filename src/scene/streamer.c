@@ -6,7 +6,7 @@
 // A sixteenth of a frame at 60 Hz.
 #define UPLOAD_BUDGET_S 0.001
 // In flight, planning more often than this would only repeat itself.
-#define PLAN_INTERVAL_S 0.05
+#define PLAN_INTERVAL_S 0.1
 // While a still view loads, scenes come no faster than this: each fade takes time from decoding.
 #define GATHER_S 0.6
 // A scene made in flight is for this much of the way ahead. Each new one repaints patches and costs
@@ -40,7 +40,8 @@ struct Streamer {
     const OcclusionView *occlusion;
     Plan plan;
     double planned_s;
-    bool loaded; // all of the plan that can be had
+    bool just_planned; // in the last update
+    bool loaded;       // all of the plan that can be had
 
     Scene *leaving, *shown, *coming;
     uint64_t newest_hash; // of the newest scene's nodes and view
@@ -148,6 +149,7 @@ static bool replan(Streamer *streamer, const Camera *camera, const ViewSettings 
         streamer->anisotropy, moving};
     streamer->view_hash = hash;
     streamer->planned_s = now_s;
+    streamer->just_planned = true;
     streamer->index_version = fetcher_index_version(streamer->fetcher);
     block_cache_begin_round(streamer->cache);
     page_wishes_free(&streamer->page_wishes);
@@ -277,6 +279,7 @@ const Frame *streamer_update(Streamer *streamer, const Camera *camera, const Vie
     mailbox_collect(streamer->workers.finished);
     if (backend)
         streamer->anisotropy = backend->anisotropy;
+    streamer->just_planned = false;
     const bool planned = replan(streamer, camera, settings, now_s);
     streamer->loaded = fetcher_load(streamer->fetcher, &streamer->page_wishes, &streamer->plan) &&
                        !streamer->occlusion->stale;
@@ -303,6 +306,14 @@ const Frame *streamer_update(Streamer *streamer, const Camera *camera, const Vie
                               streamer->up_to_date && !streamer->motion.moving;
     workers_charge(&streamer->workers, STAGE_PLAN, start_s);
     return &streamer->frame;
+}
+
+int32_t streamer_cores_wanted(const Streamer *streamer)
+{
+    // A film waits for its ground anyway, and a frame that has made a plan is late already.
+    return streamer->options.settled_only || streamer->just_planned
+               ? 0
+               : pool_busy(streamer->workers.computers);
 }
 
 bool streamer_is_busy(const Streamer *streamer)

@@ -31,6 +31,8 @@ const Frame *streamer_update(Streamer *streamer, const Camera *camera, const Vie
 void streamer_wait(Streamer *streamer, double timeout_s);
 // Whether the next update has work that no worker will announce.
 bool streamer_is_busy(const Streamer *streamer);
+// How many cores the drawing of this frame should leave to the workers.
+int32_t streamer_cores_wanted(const Streamer *streamer);
 
 const Plan *streamer_plan(const Streamer *streamer);
 const BlockCache *streamer_cache(const Streamer *streamer);

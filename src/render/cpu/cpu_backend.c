@@ -132,7 +132,8 @@ static void start(CpuBackend *cpu, const DrawList *list, int32_t width, int32_t 
     team_start(cpu->team, (TeamWork){.run = run_task,
                                      .context = cpu,
                                      .count = pass->chunk_count + pass->columns * pass->bands,
-                                     .first_stage = pass->chunk_count});
+                                     .first_stage = pass->chunk_count,
+                                     .resting = list->cores_to_spare});
     cpu->drawing = true;
 }
 

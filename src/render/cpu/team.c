@@ -5,6 +5,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "base/numbers.h"
 
 // About as long as a task takes. Sleeping for less costs more than it saves.
 #define SPIN_S 100e-6
@@ -31,7 +32,7 @@ static void run_turn(void *context)
     turn->work.run(turn->work.context, turn->task, turn->member);
 }
 
-// These three are called with the lock held.
+// These four are called with the lock held.
 
 static void announce(Team *team)
 {
@@ -39,10 +40,15 @@ static void announce(Team *team)
     pthread_cond_broadcast(&team->changed);
 }
 
-static void await_change(Team *team)
+static bool rests(const Team *team, int32_t member)
+{
+    return member > team->thread_count - min_i32(team->work.resting, (team->thread_count + 1) / 2);
+}
+
+static void await_change(Team *team, int32_t member)
 {
     const uint32_t seen = team->changes;
-    if (team->done < team->work.count) {
+    if (team->done < team->work.count && !rests(team, member)) {
         pthread_mutex_unlock(&team->lock);
         for (const double until_s = clock_now_s() + SPIN_S;
              team->changes == seen && clock_now_s() < until_s;)
@@ -57,8 +63,8 @@ static void work_or_wait(Team *team, int32_t member)
 {
     const int32_t ready =
         team->done < team->work.first_stage ? team->work.first_stage : team->work.count;
-    if (team->taken == ready) {
-        await_change(team);
+    if (team->taken == ready || rests(team, member)) {
+        await_change(team, member);
         return;
     }
     Turn turn = {team->work, team->taken++, member};
@@ -88,9 +94,11 @@ Team *team_create(int32_t size)
     team->threads = NEW(pthread_t, size);
     pthread_mutex_init(&team->lock, NULL);
     pthread_cond_init(&team->changed, NULL);
+    pthread_mutex_lock(&team->lock); // they read how many they are
     while (team->thread_count < size - 1 &&
            pthread_create(&team->threads[team->thread_count], NULL, serve, team) == 0)
         team->thread_count++;
+    pthread_mutex_unlock(&team->lock);
     return team;
 }
 

@@ -11,6 +11,7 @@ typedef struct {
     void *context;
     int32_t count;
     int32_t first_stage; // this many tasks all end before any of the others begins
+    int32_t resting;     // this many members are left out, but never more than half
 } TeamWork;
 
 // The size counts the owner. There are fewer members if the system allows no more.
