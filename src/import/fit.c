@@ -139,7 +139,7 @@ static Fit choose_fit(const Ways *ways, const Frame *frame, Manifest *manifest)
         find_places(&ways->to_globe, &finest, truth) ? angle_spanned_deg(truth) : 360;
     // A cap round a pole is small, but its rows may still go most of the way round.
     const double turn = frame_turn_columns(frame),
-                 turned_deg = turn ? 360 * frame->width / turn : 0;
+                 turned_deg = turn > 0 ? 360 * frame->width / turn : 0;
     if (span_deg <= WIDEST_REGION_DEG && turned_deg < 180 &&
         fit_lattice(ways, &finest, truth, manifest) < fmax(cell_m(grid), 10))
         return FIT_REGION;

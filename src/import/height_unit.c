@@ -55,7 +55,7 @@ static VerticalAxis axis_named(const char *name)
         {0.001, {"mm", "millimetre", "millimeter"}},
         {1000, {"km", "kilometre", "kilometer"}},
     };
-    char letters[64];
+    char letters[64] = "";
     keep_letters(name, letters, sizeof letters);
     for (size_t i = 0; i < COUNT_OF(units); i++) {
         for (const char *const *known = units[i].names; *known; known++) {

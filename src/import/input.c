@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <unistd.h>
 
+#include "base/console.h"
 #include "base/files.h"
 #include "import/coverage.h"
 #include "import/pds_label.h"
@@ -261,8 +262,13 @@ bool library_open(Library *library, const char *path, Inputs *inputs, Error *err
     const size_t before = inputs->count;
     // GDAL would otherwise download all of a URL, and not only the ranges that are read.
     char *name = text_format("%s%s", is_url(path) ? "/vsicurl/" : "", path);
-    const bool ok = open_any(library, name, 0, inputs, error) &&
-                    (inputs->count > before || FAIL(error, "%s holds no rasters", path));
+    bool ok = open_any(library, name, 0, inputs, error);
+    if (!ok && is_url(path) && inputs->count == before &&
+        strstr(error->text, "Range downloading")) {
+        notice("that server does not serve ranges, so the whole file is being downloaded");
+        ok = open_any(library, path, 0, inputs, error);
+    }
+    ok = ok && (inputs->count > before || FAIL(error, "%s holds no rasters", path));
     free(name);
     return ok;
 }

@@ -10,6 +10,8 @@
 #include <jpeglib.h>
 
 #include "base/console.h"
+#include "import/remote.h"
+#include "net/url.h"
 
 typedef struct {
     struct jpeg_error_mgr errors; // first, so that libjpeg's pointer to it leads here
@@ -98,6 +100,8 @@ bool jpeg_check(const char *path, Error *error)
         return true;
     if (!VSIIngestFile(NULL, path, &data, &size, -1))
         return FAIL(error, "cannot read %s", path);
+    char *name =
+        remote_url_in(path) ? url_for_messages(remote_url_in(path)) : text_format("%s", path);
     Check check = {.data = data, .size = size};
     check.codec.err = jpeg_std_error(&check.errors);
     check.errors.error_exit = give_up;
@@ -106,14 +110,15 @@ bool jpeg_check(const char *path, Error *error)
     if (!ok) {
         char cause[JMSG_LENGTH_MAX];
         check.errors.format_message((j_common_ptr)&check.codec, cause);
-        error_set(error, STATUS_FAILED, "cannot read %s; is it damaged or cut short? %s", path,
+        error_set(error, STATUS_FAILED, "cannot read %s; is it damaged or cut short? %s", name,
                   cause);
     }
     if (ok && check.unexplained)
         notice(
             "%s has %d bytes left over after its picture; if that looks wrong, the file is damaged",
-            path, check.unexplained);
+            name, check.unexplained);
     jpeg_destroy_decompress(&check.codec);
     VSIFree(data);
+    free(name);
     return ok;
 }

@@ -51,7 +51,7 @@ static bool keep_imagery_grid(const Frame *dem, const Frame *imagery, Rect bound
             return false;
         bounds = (Rect){0, bounds.y, imagery->width, bounds.height};
         const int32_t least = shift - MOST_EXTRA_LEVELS;
-        while (!divides_globe(bounds, shift))
+        while (shift > 0 && !divides_globe(bounds, shift))
             shift--;
         if (shift < least)
             return false;

@@ -78,8 +78,8 @@ bool packet_reader_read(PacketReader *reader, const CodedBlock *block, uint8_t *
     const BlockFacts *facts = &block->entry.facts;
     if (reader->unit != block->unit) {
         packet_reader_close(reader);
-        *reader =
-            (PacketReader){.unit = block->unit, .path = unit_path(block->stage, *block->unit)};
+        reader->unit = block->unit;
+        reader->path = unit_path(block->stage, *block->unit);
         reader->descriptor = open(reader->path, O_RDONLY | O_CLOEXEC);
     }
     const bool read = reader->descriptor >= 0 &&
@@ -95,5 +95,6 @@ void packet_reader_close(PacketReader *reader)
     if (reader->unit && reader->descriptor >= 0)
         close(reader->descriptor);
     free(reader->path);
-    *reader = (PacketReader){0};
+    reader->unit = NULL;
+    reader->path = NULL;
 }

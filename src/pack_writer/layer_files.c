@@ -46,7 +46,7 @@ static size_t stored_size(const Writer *writer, const CodedBlock *block)
 // The number of tile-parts is not known yet, and is filled in later.
 static void close_part(Writer *writer)
 {
-    if (writer->parts.count == 0)
+    if (!writer->parts.items)
         return;
     TilePart *part = &writer->parts.items[writer->parts.count - 1];
     codestream_append_tile_part((int32_t)writer->parts.count - 1, 0, writer->sizes.items,

@@ -56,6 +56,9 @@ class Rasters(Case):
         for file in [*Path("cache").rglob("*"), *Path("part").iterdir(), Path("part.obj")]:
             self.assertNotIn(KEY.encode(), bytes(file) + (file.read_bytes() if file.is_file() else b""))
 
+    def test_a_server_without_ranges_still_serves(self):
+        self.same(self.heights(f"{self.nginx.url}/whole/dem.tif"), self.values)
+
     def test_a_zoom_takes_an_overview(self):
         self.nginx.take_log()
         self.call("pack", f"{self.nginx.url}/dem.tif", "--zoom", 7, "-o", "coarse")
