@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(terrawave VERSION 0.1.0 LANGUAGES C)
+project(terrawave VERSION 0.2.0 LANGUAGES C)
 
 option(BUILD_TESTING "Build the tests, which need more packages" OFF)
 option(TERRAWAVE_WERROR "Treat warnings as errors" OFF)
@@ -11,6 +11,10 @@ endif()
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+# The tiers go into the library too. With their names hidden, that costs the programs nothing.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+include(GNUInstallDirs)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
 add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64 TERRAWAVE_VERSION="${PROJECT_VERSION}")
 # A fused multiply-add rounds differently, and pictures must not depend on the vector path.
@@ -61,7 +65,7 @@ endfunction()
 
 # In the order of the data's way through the program. tools/lint holds includes to it.
 set(tiers base wavelet geo track features imagery net mesh source replay pack_writer export lod stream render
-          text scene overlay locate engine app demo import)
+          text scene overlay locate engine library app demo import)
 foreach(tier ${tiers})
   add_subdirectory(src/${tier})
 endforeach()

@@ -22,6 +22,7 @@ foreach(source ${sources})
   endif()
 endforeach()
 
+target_link_libraries(test_library PRIVATE library)
 add_subdirectory(fuzz)
 
 file(GLOB scripts CONFIGURE_DEPENDS */test_*.py */slow_*.py)

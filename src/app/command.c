@@ -8,11 +8,8 @@ bool command_parse_all(const Command *command, const OptionGroup *groups, char *
     if (options_ask_for_help(arguments)) {
         printf("usage: terrawave %s %s\n\n%s\n%s\nexample: terrawave %s %s\n", command->name,
                command->operands, command->summary,
-               strstr(command->operands, "TERRAIN")
-                   ? "TERRAIN is `world`, `demo`, a track, an elevation raster, a pack or its URL, "
-                     "or web tiles.\n"
-                   : "",
-               command->name, command->example);
+               strstr(command->operands, "TERRAIN") ? TERRAIN_HELP : "", command->name,
+               command->example);
         options_print(groups, stdout);
         exit(STATUS_DONE);
     }

@@ -4,6 +4,11 @@
 #include "base/console.h"
 #include "base/options.h"
 
+#define TERRAIN_HELP                                                                               \
+    "TERRAIN is `world`, `demo`, a GPS track, an elevation raster, a pack or its URL, or a\n"      \
+    "SOURCE of web tiles: a name, a {z}/{x}/{y} address, TileJSON, a folder, PMTiles or "          \
+    "MBTiles.\n"
+
 typedef struct {
     const char *name, *operands, *summary, *example;
     // Returns false with the error set; the error's status may be STATUS_INCOMPLETE.

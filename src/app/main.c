@@ -19,14 +19,11 @@ static const Command *const commands[] = {&view_command,    &pack_command,      
 
 static bool print_help(void)
 {
-    puts("Terrawave flies over an elevation model and an aerial photo.\n");
+    puts("Terrawave flies over the earth, or over your own elevation model and aerial photo.\n");
     for (size_t i = 0; i < COUNT_OF(commands); i++)
         printf("  terrawave %s %s\n      %s\n", commands[i]->name, commands[i]->operands,
                commands[i]->summary);
-    puts("\nTERRAIN is `world`, `demo`, a GPS track, an elevation raster, a pack or its URL, or a\n"
-         "SOURCE of web tiles: a name, a {z}/{x}/{y} address, TileJSON, a folder, PMTiles or "
-         "MBTiles.\n"
-         "`view` may be left out. COMMAND --help lists a command's options.\n\n"
+    puts("\n" TERRAIN_HELP "`view` may be left out. COMMAND --help lists a command's options.\n\n"
          "examples: terrawave world --place \"Mont Blanc\"\n"
          "          terrawave film hike.gpx -o hike.mp4\n"
          "          terrawave dem.tif --imagery ortho.tif");

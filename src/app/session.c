@@ -1,5 +1,6 @@
 #include "app/session.h"
 
+#include "locate/tile_location.h"
 #include "overlay/contours.h"
 #include "overlay/slope_legend.h"
 
@@ -21,7 +22,7 @@ static bool parse_operands(ViewOptions *options, const Command *command, const O
         LIST_PUSH(*tracks, NULL);
         memmove(tracks->items + 1, tracks->items, (tracks->count - 1) * sizeof *tracks->items);
         tracks->items[0] = options->terrain.name;
-        options->terrain.name = "world";
+        options->terrain.name = implied_world;
     }
     return true;
 }
@@ -53,7 +54,8 @@ bool session_read_additions(Session *session, Error *error)
     const Words *tracks = &session->options.tracks.paths;
     ViewSetup *setup = &session->setup;
     ViewOptions *options = &session->options;
-    if (!(setup->tracks || !tracks->count || (setup->tracks = tracks_read(tracks, error))) ||
+    if (!(setup->tracks || !tracks->count ||
+          (setup->tracks = tracks_read(tracks, &console, error))) ||
         !(setup->maps.count || maps_read(&options->maps.overlays, NULL, &setup->maps, error)) ||
         !place_options_find(&options->place, &options->terrain, error))
         return false;

@@ -74,9 +74,9 @@ OptionGroup view_options_group(ViewOptions *options)
     options->camera[0] = options->camera_xy[0] = options->time_s = options->sun_deg[0] =
         options->focus[0] = NAN;
     options->levels[0] = NOT_CHOSEN;
-    options->size[0] = 1280;
-    options->size[1] = 720;
-    options->fov_deg = 60;
+    options->size[0] = DEFAULT_LENS.width;
+    options->size[1] = DEFAULT_LENS.height;
+    options->fov_deg = DEFAULT_LENS.fov_deg;
     options->tolerance = options->exaggeration = 1;
     return (OptionGroup){"View options", view_table, options, NULL};
 }
@@ -212,16 +212,6 @@ bool view_setup_begin(const ViewOptions *options, ViewSetup *setup, Error *error
            (!options->background || read_background(options->background, &setup->style, error));
 }
 
-static void choose_sun(const Source *source, Pose pose, double sun_deg[2])
-{
-    const Grid *grid = &source_subject(source)->info->grid;
-    const bool global = grid_wraps(grid),
-               tiled = global && source->info->layers[LAYER_HEIGHT].tiles.size,
-               southern = tiled ? pose.place.lat_deg < 0 : grid_up(grid, grid_centre(grid)).z < 0;
-    sun_deg[0] = source->info->imagery_coverage < 0.5 ? 295 : southern ? 300 : 135;
-    sun_deg[1] = global ? 52 : 38; // which leaves most of a globe in daylight
-}
-
 static double density_of(const ViewSetup *setup)
 {
     return max_i32(setup->renderer.supersample, 1);
@@ -280,7 +270,7 @@ bool view_setup_finish(const ViewOptions *options, const Source *source, ViewSet
     if (!find_pose(options, source, setup, error))
         return false;
     if (isnan(options->sun_deg[0]))
-        choose_sun(source, setup->pose, setup->settings.sun_deg);
+        overview_sun(source, setup->pose, setup->settings.sun_deg);
     else
         memcpy(setup->settings.sun_deg, options->sun_deg, sizeof options->sun_deg);
     return true;

@@ -4,8 +4,8 @@
 #include "app/daylight.h"
 #include "app/maps.h"
 #include "app/place_options.h"
-#include "app/renderer_options.h"
-#include "app/tracks.h"
+#include "engine/renderer.h"
+#include "engine/tracks.h"
 
 #define FOCUS_OPTION(offset)                                                                       \
     {                                                                                              \

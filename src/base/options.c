@@ -1,10 +1,26 @@
 #include "base/options.h"
 
 #include <ctype.h>
+#include <locale.h>
+#include <pthread.h>
 
 #include "base/numbers.h"
 
 enum { MOST_NUMBERS = 8, LONGEST_NAME = 40 };
+
+static locale_t c_locale;
+
+static void make_c_locale(void)
+{
+    c_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+}
+
+double read_decimal(const char *text, char **end)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, make_c_locale);
+    return strtod_l(text, end, c_locale);
+}
 
 bool parse_numbers(const char *text, char separator, int32_t count, double *numbers)
 {
@@ -12,7 +28,7 @@ bool parse_numbers(const char *text, char separator, int32_t count, double *numb
         const char *stop = strchrnul(text, separator);
         char word[64], *end;
         snprintf(word, sizeof word, "%.*s", (int)(stop - text), text);
-        numbers[i] = strtod(word, &end);
+        numbers[i] = read_decimal(word, &end);
         if (end == word || !isfinite(numbers[i]) || (size_t)(stop - text) >= sizeof word)
             return false;
         while (isspace((unsigned char)*end))

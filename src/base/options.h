@@ -46,6 +46,8 @@ bool options_parse(const OptionGroup *groups, char *const *arguments, Words *ope
 bool options_ask_for_help(char *const *arguments);
 void options_print(const OptionGroup *groups, FILE *stream);
 
+// As strtod, with a decimal point whatever locale the library's host has set.
+double read_decimal(const char *text, char **end);
 // Reads exactly `count` finite numbers with `separator` between them.
 bool parse_numbers(const char *text, char separator, int32_t count, double *numbers);
 // Whether `typed` is near enough to `known` to be a slip for it, and nearer than `*distance`,

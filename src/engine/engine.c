@@ -19,6 +19,7 @@ struct Engine {
     OverlayStack *overlays;
     Pose pose, frozen_pose;
     bool frozen;
+    double roll_deg;
     Lens lens;
     ViewSettings settings;
     const Frame *frame;
@@ -76,6 +77,18 @@ void engine_aim(Engine *engine, Pose pose, Lens lens, const ViewSettings *settin
     engine->settings = *settings;
 }
 
+void engine_roll(Engine *engine, double roll_deg)
+{
+    engine->roll_deg = roll_deg;
+}
+
+void engine_set_still(Engine *engine, bool is_still)
+{
+    engine->options.settled_only = is_still;
+    if (engine->streamer)
+        streamer_set_settled_only(engine->streamer, is_still);
+}
+
 void engine_freeze(Engine *engine, bool frozen)
 {
     engine->frozen = frozen;
@@ -91,13 +104,14 @@ const Frame *engine_step(Engine *engine, double now_s)
 {
     if (!engine->streamer)
         engine->streamer = streamer_open(engine->source, &engine->options);
-    const Camera camera = camera_make(engine->source->info->grid.body,
-                                      engine->frozen ? engine->frozen_pose : engine->pose,
-                                      engine->lens, engine->settings.exaggeration);
+    const Camera camera =
+        camera_rolled(camera_make(engine->source->info->grid.body,
+                                  engine->frozen ? engine->frozen_pose : engine->pose, engine->lens,
+                                  engine->settings.exaggeration),
+                      engine->roll_deg);
     engine->frame =
         streamer_update(engine->streamer, &camera, &engine->settings, engine->backend, now_s);
-    engine->camera = camera_make(engine->source->info->grid.body, engine->pose, engine->lens,
-                                 engine->frame->ground.exaggeration);
+    engine->camera = camera_like(&camera, engine->pose, engine->frame->ground.exaggeration);
     return engine->frame;
 }
 
@@ -120,7 +134,8 @@ bool engine_is_busy(const Engine *engine)
 
 void engine_retry(Engine *engine)
 {
-    streamer_retry(engine->streamer);
+    if (engine->streamer)
+        streamer_retry(engine->streamer);
 }
 
 static Atmosphere find_atmosphere(const Engine *engine)
@@ -144,8 +159,7 @@ DrawList *engine_compose(Engine *engine, const DrawStyle *style)
     const Frame *frame = engine->frame;
     DrawList *list = &engine->list;
     list->camera = engine->camera;
-    list->near_m =
-        fmax(NEAR_SHARE * ground_clearance_m(&frame->ground, &engine->camera), NEAREST_M);
+    list->near_m = engine_near_m(engine);
     list->style = *style;
     list->cores_to_spare = streamer_cores_wanted(engine->streamer);
     list->air = find_atmosphere(engine);
@@ -203,6 +217,12 @@ const Frame *engine_frame(const Engine *engine)
 const Camera *engine_camera(const Engine *engine)
 {
     return &engine->camera;
+}
+
+double engine_near_m(const Engine *engine)
+{
+    return fmax(NEAR_SHARE * ground_clearance_m(&engine->frame->ground, &engine->camera),
+                NEAREST_M);
 }
 
 const Plan *engine_plan(const Engine *engine)

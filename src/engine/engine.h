@@ -25,6 +25,10 @@ void engine_add_overlay(Engine *engine, Overlay *overlay);
 OverlayStack *engine_overlays(const Engine *engine);
 
 void engine_aim(Engine *engine, Pose pose, Lens lens, const ViewSettings *settings);
+// It stays until it is set again.
+void engine_roll(Engine *engine, double roll_deg);
+// As streamer_set_settled_only.
+void engine_set_still(Engine *engine, bool is_still);
 // While frozen, the ground is loaded and culled for the present pose, wherever the camera goes.
 void engine_freeze(Engine *engine, bool frozen);
 bool engine_is_frozen(const Engine *engine);
@@ -58,6 +62,7 @@ float *engine_read(const Engine *engine, LayerId layer, int32_t level, Rect samp
 // Questions about the last step. There has been one.
 const Frame *engine_frame(const Engine *engine);
 const Camera *engine_camera(const Engine *engine); // as drawn
+double engine_near_m(const Engine *engine);        // nothing nearer is drawn
 const Plan *engine_plan(const Engine *engine);
 // Fails with STATUS_INCOMPLETE if part of the view could not be had.
 bool engine_check_complete(const Engine *engine, Error *error);

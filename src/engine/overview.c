@@ -128,3 +128,15 @@ Flight overview_flight(const Source *source, const Pose *start)
     }
     return flight;
 }
+
+// Hill shading reads best lit from the north-west. A photograph was lit from the equator's side,
+// and light from the other would flatten it.
+void overview_sun(const Source *source, Pose pose, double sun_deg[2])
+{
+    const Grid *grid = &source_subject(source)->info->grid;
+    const bool global = grid_wraps(grid),
+               tiled = global && source->info->layers[LAYER_HEIGHT].tiles.size,
+               southern = tiled ? pose.place.lat_deg < 0 : grid_up(grid, grid_centre(grid)).z < 0;
+    sun_deg[0] = source->info->imagery_coverage < 0.5 ? 295 : southern ? 300 : 135;
+    sun_deg[1] = global ? 52 : 38; // which leaves most of a globe in daylight
+}

@@ -11,3 +11,6 @@ Flight overview_flight(const Source *source, const Pose *start);
 // The same; but a terrain that is set into a base is seen over whatever is in the way, with some of
 // what is round it. It may wait for heights.
 bool overview_find(const Source *source, Lens lens, double exaggeration, Pose *pose, Error *error);
+
+// A light that suits the terrain, for a view that starts there.
+void overview_sun(const Source *source, Pose pose, double sun_deg[2]);

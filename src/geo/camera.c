@@ -25,6 +25,23 @@ Camera camera_make(Body body, Pose pose, Lens lens, double exaggeration)
     return camera;
 }
 
+Camera camera_rolled(Camera camera, double roll_deg)
+{
+    if (roll_deg == 0)
+        return camera;
+    camera.roll_deg = roll_deg;
+    camera.right = vec3_along(vec3_scale(camera.right, cos(radians(roll_deg))), camera.up,
+                              -sin(radians(roll_deg)));
+    camera.up = vec3_cross(camera.right, camera.forward);
+    return camera;
+}
+
+Camera camera_like(const Camera *other, Pose pose, double exaggeration)
+{
+    return camera_rolled(camera_make(other->body, pose, other->lens, exaggeration),
+                         other->roll_deg);
+}
+
 Pose pose_facing(Body body, Vec3 point, double range_m, double heading_deg, double pitch_deg,
                  double exaggeration)
 {

@@ -18,6 +18,8 @@ typedef struct {
     double fov_deg;        // horizontal
 } Lens;
 
+#define DEFAULT_LENS ((Lens){1280, 720, 60})
+
 typedef struct {
     Body body;
     Pose pose;
@@ -25,6 +27,7 @@ typedef struct {
     double height_m; // altitude as drawn, after exaggeration
     Vec3 eye, right, up, forward;
     LocalAxes axes;
+    double roll_deg;     // positive lowers the right side
     double tan_x, tan_y; // of half the field of view
 } Camera;
 
@@ -37,6 +40,10 @@ bool pose_equal(const Pose *a, const Pose *b);
 
 // Exaggeration scales the eye's altitude with the ground, so a pose above ground stays above it.
 Camera camera_make(Body body, Pose pose, Lens lens, double exaggeration);
+// Of a camera that has no roll yet.
+Camera camera_rolled(Camera camera, double roll_deg);
+// With another's body, lens and roll.
+Camera camera_like(const Camera *other, Pose pose, double exaggeration);
 // The pose of an eye that is `range_m` from a point as drawn, and sees it at this heading and
 // pitch, both as they are at the point.
 Pose pose_facing(Body body, Vec3 point, double range_m, double heading_deg, double pitch_deg,

@@ -1,5 +1,7 @@
 #include "geo/csv.h"
 
+#include "base/options.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -53,7 +55,7 @@ bool csv_number(const char *field, double *value)
         *(start += 2) = '-';
     if (comma)
         *comma = '.';
-    *value = strtod(start, &end);
+    *value = read_decimal(start, &end);
     return end != start && !*end && isfinite(*value);
 }
 

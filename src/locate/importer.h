@@ -5,8 +5,13 @@
 
 #include "base/options.h"
 
+#define IMPORTER_NAME "terrawave-pack"
+
 // Shared with another thread while the importer runs.
 typedef struct {
+    const char *program; // or NULL for the one beside this program
+    const Listener
+        *listener;      // or NULL; it then hears the importer's notices, and nothing is printed
     atomic_int percent; // -1 until it has begun
     atomic_bool cancelled;
 } ImportWatch;

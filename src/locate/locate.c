@@ -152,7 +152,7 @@ static Source *open_raster(TerrainRequest *request, Error *error)
 static Source *open_layers(TerrainRequest *request, const char *imagery, Error *error)
 {
     const char *option = find_raster_option(&request->pack_arguments);
-    bool is_tiles = !is_pack_folder(request->name) &&
+    bool is_tiles = (is_world(request->name) || !is_pack_folder(request->name)) &&
                     is_streamed(request->name, option || request->pack.imagery.count);
     if (is_tiles && (option || request->pack.imagery.count)) {
         error_set(error, STATUS_USAGE,

@@ -20,7 +20,7 @@ OptionGroup terrain_request_group(TerrainRequest *request, const Listener *liste
 {
     *request = terrain_request_default(request->name, listener);
     OptionGroup group = import_options_group(&request->pack, &request->pack_arguments);
-    group.title = "When TERRAIN is a raster; --imagery SOURCE and --credit go with any";
+    group.title = "Terrain options";
     return group;
 }
 

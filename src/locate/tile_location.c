@@ -72,9 +72,11 @@ static Kind kind_of(const char *name)
     return is_url(name) ? kind_of_url(name) : kind_of_file(name);
 }
 
+const char implied_world[] = WORLD;
+
 bool is_world(const char *name)
 {
-    return strcmp(name, WORLD) == 0 && !file_exists(name);
+    return name == implied_world || (strcmp(name, WORLD) == 0 && !file_exists(name));
 }
 
 bool is_tile_source(const char *name)

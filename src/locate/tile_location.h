@@ -6,6 +6,8 @@
 // By its name, and for a file its first bytes; it asks no server. A path that exists wins over the
 // name of a source. A URL with no telling end is not taken for tiles here.
 bool is_tile_source(const char *name);
+// As a TERRAIN that the user did not type, this very string is the world whatever files there are.
+extern const char implied_world[];
 // Whether it is `world`, and not a file of that name.
 bool is_world(const char *name);
 

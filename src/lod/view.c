@@ -9,6 +9,16 @@
 #define MOVING_MARGIN_DEG 3.0
 #define RESTING_MARGIN_DEG 0.5
 
+ViewSettings settings_default(void)
+{
+    return (ViewSettings){.stitching = DEFAULT_STITCHING,
+                          .tolerance = 1,
+                          .exaggeration = 1,
+                          .resolutions = PAPERS_RESOLUTIONS,
+                          .levels = {0, 2, 3},
+                          .occlusion = true};
+}
+
 uint64_t settings_hash(const ViewSettings *settings)
 {
     return hash_add_bytes(0, settings, sizeof *settings);

@@ -38,6 +38,8 @@ typedef struct {
     bool moving;       // if not, `ahead` is `now` and nothing may depend on the past
 } View;
 
+// With no sun yet.
+ViewSettings settings_default(void);
 uint64_t settings_hash(const ViewSettings *settings);
 // Leaves out the settings that only choose levels and triangles, and so change no patch.
 uint64_t settings_hash_for_patches(const ViewSettings *settings);

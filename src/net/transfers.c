@@ -2,6 +2,7 @@
 
 #include <curl/curl.h>
 #include <pthread.h>
+#include <signal.h>
 #include <strings.h>
 
 #include "base/clock.h"
@@ -130,6 +131,11 @@ static void take_turn(Transfers *transfers)
 
 static void *drive(void *context)
 {
+    // TLS writes to a socket that the server has closed, and that must not end the process.
+    sigset_t broken_pipe;
+    sigemptyset(&broken_pipe);
+    sigaddset(&broken_pipe, SIGPIPE);
+    pthread_sigmask(SIG_BLOCK, &broken_pipe, NULL);
     Transfers *transfers = context;
     for (bool closing = false; !closing;) {
         int active;

@@ -5,6 +5,7 @@
 struct OverlayStack {
     LIST(Overlay *) overlays;
     char *credit;
+    bool hides_credit;
     Page page;
     Ridges ridges;
     double time_s;
@@ -58,6 +59,11 @@ void overlay_stack_add_credit(OverlayStack *stack, const char *credit)
     stack->credit = joined;
 }
 
+void overlay_stack_show_credit(OverlayStack *stack, bool shown)
+{
+    stack->hides_credit = !shown;
+}
+
 const char *overlay_stack_credit(const OverlayStack *stack)
 {
     return stack->credit;
@@ -87,7 +93,8 @@ void overlay_stack_draw(OverlayStack *stack, const Frame *frame, const ViewSetti
     for (size_t i = 0; i < stack->overlays.count; i++)
         view.has_solids = view.has_solids || stack->overlays.items[i]->pick;
     for (size_t i = 0; i < stack->overlays.count; i++)
-        stack->overlays.items[i]->draw(stack->overlays.items[i], &view, list);
+        if (!stack->hides_credit || stack->overlays.items[i]->rank != RANK_CREDIT)
+            stack->overlays.items[i]->draw(stack->overlays.items[i], &view, list);
     typesetter_finish(page->typesetter, backend, list);
 }
 

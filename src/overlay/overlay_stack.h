@@ -15,6 +15,8 @@ void overlay_stack_add(OverlayStack *stack, Overlay *overlay);
 void overlay_stack_remove(OverlayStack *stack, Overlay *overlay, RenderBackend *backend);
 // Shown after the terrain's own, once however often it is added.
 void overlay_stack_add_credit(OverlayStack *stack, const char *credit);
+// It shows at first. Whoever hides it shows it some other way.
+void overlay_stack_show_credit(OverlayStack *stack, bool shown);
 // Those, as one line.
 const char *overlay_stack_credit(const OverlayStack *stack);
 // As in Page. It starts as 1.

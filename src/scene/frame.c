@@ -30,8 +30,7 @@ void frame_show(Frame *frame, const Scene *leaving, const Scene *scene, float fa
     frame->morph = scene->fading.parts.count ? &scene->fading : &scene->still;
     frame->windows = &scene->inputs.windows;
     frame->parts.count = frame->triangles = 0;
-    const Camera camera =
-        camera_make(asked->body, asked->pose, asked->lens, frame->ground.exaggeration);
+    const Camera camera = camera_like(asked, asked->pose, frame->ground.exaggeration);
     const Frustum frustum = camera_frustum(&camera, 0.01);
     const Horizon horizon = terrain_horizon(to->info, &camera, frame->ground.exaggeration);
     const bool hiding = scene->hidden.count && scene_hides_for(scene, &camera) &&

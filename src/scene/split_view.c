@@ -209,11 +209,13 @@ Quadtree split_for_view(const PatchSet *patches, const View *view, double slack)
     const Grid *grid = &patches->info->grid;
     // A scene made in flight is on screen from about now until the camera is where it is heading.
     const Camera *cameras[2] = {&view->now, &view->ahead}, *camera = cameras[0];
+    const Vec3 right = axes_direction(&camera->axes, camera->pose.heading_deg + 90, 0);
     Judging judging = {
+
         .patches = patches,
         .focus = view->settings.wavelet_criterion ? (Focus){0} : view->settings.focus,
         .eye = vec3_scale(vec3_add(cameras[0]->eye, cameras[1]->eye), 0.5),
-        .axes = {camera->right, vec3_cross(camera->axes.up, camera->right), camera->axes.up},
+        .axes = {right, vec3_cross(camera->axes.up, right), camera->axes.up},
         .bound_slope = acuity_slope(camera->lens, view->settings.tolerance) * slack /
                        settings_strictness(&view->settings) *
                        (patches->info->layers[LAYER_IMAGERY].present ? PHOTO_LIMIT : TINT_LIMIT),

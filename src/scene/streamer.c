@@ -101,6 +101,13 @@ void streamer_close(Streamer *streamer, RenderBackend *backend)
     free(streamer);
 }
 
+void streamer_set_settled_only(Streamer *streamer, bool settled_only)
+{
+    streamer->options.settled_only = settled_only;
+    if (settled_only)
+        streamer->motion = (Motion){0};
+}
+
 static size_t budget_bytes(const Streamer *streamer)
 {
     if (streamer->options.memory_bytes)
@@ -118,8 +125,9 @@ static uint64_t hash_style(const ViewSettings *settings, Lens lens)
 
 static uint64_t hash_view(const Camera *camera, const ViewSettings *settings, bool moving)
 {
-    return hash_add_bytes(hash_add(hash_style(settings, camera->lens), moving), &camera->pose,
-                          sizeof camera->pose);
+    return hash_add_bytes(
+        hash_add(hash_add_real(hash_style(settings, camera->lens), camera->roll_deg), moving),
+        &camera->pose, sizeof camera->pose);
 }
 
 static bool index_has_changed(const Streamer *streamer)
@@ -143,10 +151,8 @@ static bool replan(Streamer *streamer, const Camera *camera, const ViewSettings 
     const Pose ahead = moving ? motion_predict(&streamer->motion, streamer->source->info->grid.body,
                                                LEAD_S, streamer->plan.layout.line.distance_m)
                               : camera->pose;
-    streamer->view = (View){
-        *settings, *camera,
-        camera_make(streamer->source->info->grid.body, ahead, camera->lens, settings->exaggeration),
-        streamer->anisotropy, moving};
+    streamer->view = (View){*settings, *camera, camera_like(camera, ahead, settings->exaggeration),
+                            streamer->anisotropy, moving};
     streamer->view_hash = hash;
     streamer->planned_s = now_s;
     streamer->just_planned = true;
@@ -186,6 +192,7 @@ static bool scene_still_serves(const Streamer *streamer, double now_s)
                *made = streamer->shown ? &streamer->shown->inputs.view : NULL;
     if (!made || !made->moving || !view->moving || now_s > streamer->begun_s + LEAD_S ||
         streamer->frame.behind > MOST_BEHIND ||
+        fabs(view->now.roll_deg - made->now.roll_deg) > view_margin_deg(made) ||
         hash_style(&view->settings, view->now.lens) != hash_style(&made->settings, made->now.lens))
         return false;
     const double reach_m = streamer->plan.layout.line.distance_m;

@@ -23,6 +23,9 @@ Streamer *streamer_open(const Source *source, const StreamerOptions *options);
 // `backend` is the one that updates were given.
 void streamer_close(Streamer *streamer, RenderBackend *backend);
 
+// Changes the option. A fade that has begun still needs the clock to run.
+void streamer_set_settled_only(Streamer *streamer, bool settled_only);
+
 // `backend` may be NULL until there is one: loading starts, but nothing is shown. `now_s` times the
 // fades, and may be a simulated clock. The frame is valid until the next update.
 const Frame *streamer_update(Streamer *streamer, const Camera *camera, const ViewSettings *settings,

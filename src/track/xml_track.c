@@ -7,6 +7,7 @@
 #include <strings.h>
 
 #include "base/bytes.h"
+#include "base/options.h"
 
 // Elements, by what they mean in any of the formats.
 typedef enum {
@@ -187,7 +188,7 @@ static TrackPoint take_tuple(const char **text, bool commas)
     double values[3] = {NAN, NAN, NAN};
     for (int32_t i = 0; i < 3; i++) {
         char *end;
-        values[i] = strtod(*text, &end);
+        values[i] = read_decimal(*text, &end);
         if (end == *text || !(fabs(values[i]) < 1e9))
             values[i] = NAN;
         *text = end + strspn(end, " \t\n");

@@ -146,12 +146,10 @@ Pose pose_over(const Source *pack, double x, double y, double altitude_m, double
 
 ViewSettings plain_settings(void)
 {
-    return (ViewSettings){.stitching = DEFAULT_STITCHING,
-                          .tolerance = 1,
-                          .exaggeration = 1,
-                          .sun_deg = {300, 35},
-                          .occlusion = true,
-                          .levels = {0, 2, 3}};
+    ViewSettings settings = settings_default();
+    settings.sun_deg[0] = 300;
+    settings.sun_deg[1] = 35;
+    return settings;
 }
 
 static bool spy_manifest(PackFiles *files, Bytes *out, Error *error)

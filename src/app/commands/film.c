@@ -1,5 +1,6 @@
 // `film`: tracks replayed over their terrain, from the opening view to the totals.
 #include "app/footage/footage.h"
+#include "locate/tile_location.h"
 
 // At the usual size and pace, a GIF of one minute would take most of a gigabyte.
 enum { GIF_WIDTH = 480, GIF_HEIGHT = 270, GIF_FPS = 10 };
@@ -45,7 +46,7 @@ static void shrink_for_gif(Session *session, FootageOptions *footage, char *cons
 
 static bool film(Session *session, char *const *arguments, Error *error)
 {
-    Request request = {.terrain = "world"};
+    Request request = {.terrain = implied_world};
     session->options.replays = REPLAY_FILM;
     if (!footage_parse(session, &film_command, film_options, &request.footage, arguments, error))
         return false;

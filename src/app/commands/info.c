@@ -2,8 +2,8 @@
 #include "app/command.h"
 #include "app/report.h"
 #include "app/track_report.h"
-#include "app/tracks.h"
 #include "engine/engine.h"
+#include "engine/tracks.h"
 
 typedef struct {
     bool json;

@@ -36,7 +36,7 @@ static void *read_all(void *context)
     }
     additions->ok =
         (!tracks.count ||
-         ((additions->tracks = tracks_read(&tracks, error)) &&
+         ((additions->tracks = tracks_read(&tracks, &console, error)) &&
           tracks_lay(additions->tracks, additions->source, &additions->options, error))) &&
         maps_read(&maps, &additions->watch, &additions->maps, error) &&
         maps_lay(&additions->maps, &additions->source->info->grid, additions->maps_before, error);

@@ -4,7 +4,7 @@
 #define GLFW_INCLUDE_NONE
 #include <GLFW/glfw3.h>
 
-#include "app/renderer_options.h"
+#include "engine/renderer.h"
 #include "render/gl/presenter.h"
 
 // Zero is closed.

@@ -1,5 +1,7 @@
 #include "render/gl/painter.h"
 
+#include "render/projection.h"
+
 #include <cglm/cglm.h>
 #include <cglm/types-struct.h>
 
@@ -27,12 +29,11 @@ static void set_number(GLuint program, const char *name, double value)
     glUniform1f(glGetUniformLocation(program, name), (float)value);
 }
 
-// Depth is x + y / distance: there is no far plane. It is coarse far away, but ground is drawn
-// nearest first, so of two equal depths the right one stays.
 static vec2s find_depth_terms(const DrawList *list)
 {
-    const float near_m = (float)list->near_m, furthest = 0.9999f;
-    return (vec2s){{furthest, -(1 + furthest) * near_m}};
+    float projection[16];
+    projection_matrix(&list->camera, list->near_m, projection);
+    return (vec2s){{-projection[10], projection[14]}};
 }
 
 static void find_view_projection(const DrawList *list, const Crop *crop, mat4 out)

@@ -1,4 +1,4 @@
-#include "app/renderer_options.h"
+#include "engine/renderer.h"
 
 #include "render/cpu/cpu_backend.h"
 #include "render/gl/gl_backend.h"
@@ -38,4 +38,9 @@ RenderBackend *renderer_open_headless(const RendererOptions *options, Error *err
                                  ? gl_backend_create_headless(&gl, &ignored)
                                  : NULL;
     return backend ? backend : renderer_open_cpu(options, false);
+}
+
+RenderBackend *renderer_open_guest(GlLoader loader, Error *error)
+{
+    return gl_backend_create(loader, &(GlOptions){.guest = true}, error);
 }

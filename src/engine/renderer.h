@@ -3,6 +3,7 @@
 
 #include "base/options.h"
 #include "render/backend.h"
+#include "render/gl/loader.h"
 
 typedef enum { RENDERER_AUTO, RENDERER_GL, RENDERER_CPU } RendererChoice;
 
@@ -17,4 +18,6 @@ typedef struct {
 OptionGroup renderer_options_group(RendererOptions *options);
 // With no display. NULL on failure.
 RenderBackend *renderer_open_headless(const RendererOptions *options, Error *error);
+// In the caller's OpenGL context, as a guest. NULL on failure.
+RenderBackend *renderer_open_guest(GlLoader loader, Error *error);
 RenderBackend *renderer_open_cpu(const RendererOptions *options, bool for_display);

@@ -30,7 +30,7 @@ OptionGroup track_options_group(TrackOptions *options);
 bool terrain_is_track(const char *name);
 
 // NULL on failure.
-Tracks *tracks_read(const Words *paths, Error *error);
+Tracks *tracks_read(const Words *paths, const Listener *listener, Error *error);
 // It waits for the source, which must outlive them. They show whole, with no text.
 bool tracks_lay(Tracks *tracks, const Source *source, const TrackOptions *options, Error *error);
 // After their overlays are gone. NULL is allowed.

@@ -1,6 +1,5 @@
-#include "app/tracks.h"
+#include "engine/tracks.h"
 
-#include "base/console.h"
 #include "overlay/replay_panel.h"
 #include "overlay/replay_title.h"
 #include "overlay/track_line.h"
@@ -34,13 +33,13 @@ bool terrain_is_track(const char *name)
     return kind == TRACK_TABLE ? !track_file_is_grid(name) : kind != TRACK_NONE;
 }
 
-Tracks *tracks_read(const Words *paths, Error *error)
+Tracks *tracks_read(const Words *paths, const Listener *listener, Error *error)
 {
     Tracks *tracks = NEW_ZEROED(Tracks, 1);
     for (size_t i = 0; i < paths->count; i++) {
         LIST_PUSH(tracks->paths, text_format("%s", paths->items[i]));
         LIST_PUSH(tracks->logs, (Track){0});
-        if (!track_read(paths->items[i], &tracks->logs.items[i], &console, error)) {
+        if (!track_read(paths->items[i], &tracks->logs.items[i], listener, error)) {
             tracks_free(tracks);
             return NULL;
         }
