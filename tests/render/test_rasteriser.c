@@ -1,7 +1,9 @@
 // What the CPU back end promises: exact edges, smooth filtering, and one picture however it is run.
 #include "support/studio.h"
 
+#include "base/clock.h"
 #include "render/cpu/cpu_backend.h"
+#include "render/cpu/team.h"
 
 // More than two tiles each way, and no whole number of blocks.
 enum { WIDTH = 301, HEIGHT = 259, PIXELS = WIDTH * HEIGHT, BYTES = 3 * PIXELS };
@@ -186,7 +188,8 @@ static void pixels_depend_on_neither_threads_nor_vectors(void **state)
     static const CpuOptions others[] = {{.vectors = VECTORS_PLAIN, .threads = 5},
                                         {.vectors = VECTORS_AVX2, .threads = 2},
                                         {.vectors = VECTORS_AVX512, .threads = 3},
-                                        {.for_display = true}};
+                                        {.for_display = true},
+                                        {.vectors = VECTORS_PLAIN, .for_display = true}};
     Studio plain = open_cpu((CpuOptions){.vectors = VECTORS_PLAIN, .threads = 1});
     for (uint64_t seed = 0; seed < 10; seed++) {
         draw_anything(&plain, seed, false);
@@ -196,6 +199,7 @@ static void pixels_depend_on_neither_threads_nor_vectors(void **state)
                 continue;
             }
             Studio other = open_cpu(others[i]);
+            other.list.cores_to_spare = (int32_t)seed % 4;
             draw_anything(&other, seed, others[i].for_display);
             assert_at_most(studio_difference(&plain, &other, 0), 0);
             studio_close(&other);
@@ -226,6 +230,29 @@ static void supersampling_gives_the_mean_of_a_larger_picture(void **state)
     }
     studio_close(&studios[0]);
     studio_close(&studios[1]);
+}
+
+static void note_member(void *context, int32_t task, int32_t member)
+{
+    (void)task;
+    *(atomic_int *)context |= 1 << member;
+    clock_sleep_s(0.001);
+}
+
+static void up_to_half_of_the_threads_rest_for_the_workers(void **state)
+{
+    (void)state;
+    Team *team = team_create(4);
+    for (int32_t resting = 0; resting < 4; resting++) {
+        const int32_t expected = (int32_t[]){0xf, 0x7, 0x3, 0x3}[resting];
+        atomic_int members = 0;
+        for (int32_t round = 0; round < 1000 && (members & expected) != expected; round++) {
+            team_start(team, (TeamWork){note_member, &members, .count = 16, .resting = resting});
+            team_finish(team);
+        }
+        assert_int_equal(members, expected);
+    }
+    team_destroy(team);
 }
 
 static void what_is_being_drawn_may_be_destroyed(void **state)
@@ -367,6 +394,7 @@ int main(void)
         cmocka_unit_test(triangles_that_share_edges_cover_each_pixel_once),
         cmocka_unit_test(pixels_depend_on_neither_threads_nor_vectors),
         cmocka_unit_test(supersampling_gives_the_mean_of_a_larger_picture),
+        cmocka_unit_test(up_to_half_of_the_threads_rest_for_the_workers),
         cmocka_unit_test(what_is_being_drawn_may_be_destroyed),
         cmocka_unit_test(silhouettes_and_creases_are_smooth_but_borders_are_left),
         cmocka_unit_test(a_slanted_texture_is_sharp_one_way_and_does_not_alias_the_other),

@@ -193,7 +193,8 @@ static void read_picture(RenderBackend *backend, uint8_t *rgb)
         memcpy(rgb, canvas->pixels, 3 * count_pixels(cpu));
     else
         for (size_t i = 0, count = count_pixels(cpu); i < count; i++)
-            memcpy(rgb + 3 * i, canvas->pixels + 4 * i, 3);
+            for (size_t channel = 0; channel < 3; channel++)
+                rgb[3 * i + channel] = canvas->pixels[4 * i + 2 - channel];
 }
 
 static TextureId create_texture(RenderBackend *backend, const TextureData *data)

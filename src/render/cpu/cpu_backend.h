@@ -14,6 +14,6 @@ typedef struct {
 
 // NULL if the processor lacks the vectors that are asked for.
 RenderBackend *cpu_backend_create(const CpuOptions *options);
-// Finishes the picture of a back end that is for display: RGB and a spare byte, top row first.
+// Finishes the picture of a back end that is for display: opaque BGRA, top row first.
 // Valid until the next draw or resize.
 const uint8_t *cpu_backend_picture(RenderBackend *backend, int32_t *width, int32_t *height);

@@ -81,7 +81,7 @@ typedef struct {
 
 typedef struct {
     uint8_t *pixels;     // top row first
-    int32_t pixel_bytes; // RGB, or RGB and a spare byte
+    int32_t pixel_bytes; // 3 for RGB, or 4 for opaque BGRA
     int32_t supersample; // each is the mean of this many of the pass's, across and down
 } Canvas;
 

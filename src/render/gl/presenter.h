@@ -9,5 +9,5 @@ typedef struct {
     int32_t width, height;
 } Presenter;
 
-// RGB and a spare byte, top row first.
+// Opaque BGRA, top row first.
 void presenter_show(Presenter *presenter, const uint8_t *pixels, int32_t width, int32_t height);

@@ -5,10 +5,12 @@
 
 typedef uint8_t BlockRow __attribute__((vector_size(4 * BLOCK_SIDE)));
 
-INLINE void store_pixel(uint8_t *to, uint32_t colour)
+INLINE void store_pixel(uint8_t *to, int32_t pixel_bytes, uint32_t colour)
 {
     for (int32_t i = 0; i < 3; i++)
-        to[i] = (uint8_t)(colour >> 8 * i);
+        to[pixel_bytes == 3 ? i : 2 - i] = (uint8_t)(colour >> 8 * i);
+    if (pixel_bytes == 4)
+        to[3] = 255;
 }
 
 // The last write runs four bytes over.
@@ -20,7 +22,7 @@ INLINE void unblock_row(const Tile *tile, int32_t y, int32_t pixel_bytes, uint8_
         uint8_t *to = row + at(0, x, pixel_bytes);
         if (LANES == BLOCK_SIDE) { // bytes may lie in any order, and shuffle slowly
             for (int32_t i = 0; i < BLOCK_SIDE; i++)
-                store_pixel(to + at(0, i, pixel_bytes), four[i]);
+                store_pixel(to + at(0, i, pixel_bytes), pixel_bytes, four[i]);
             continue;
         }
         BlockRow bytes;
@@ -28,6 +30,9 @@ INLINE void unblock_row(const Tile *tile, int32_t y, int32_t pixel_bytes, uint8_
         if (pixel_bytes == 3)
             bytes = __builtin_shufflevector(bytes, bytes, 0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 3,
                                             7, 11, 15);
+        else
+            bytes = __builtin_shufflevector(bytes, ~(BlockRow){0}, 2, 1, 0, 19, 6, 5, 4, 23, 10, 9,
+                                            8, 27, 14, 13, 12, 31);
         memcpy(to, &bytes, sizeof bytes);
     }
 }
@@ -47,12 +52,14 @@ static void store_means(const Canvas *canvas, const Tile *tile, int32_t y, int32
         }
     }
     for (int32_t x = 0; x < count; x++) {
+        uint32_t mean = 0;
         for (int32_t channel = 0; channel < 3; channel++) {
             uint32_t sum = samples / 2;
             for (int32_t i = 0; i < side; i++)
                 sum += sums[channel][TILE_APRON + x * side + i];
-            to[at(channel, x, canvas->pixel_bytes)] = (uint8_t)(sum / samples);
+            mean |= sum / samples << 8 * channel;
         }
+        store_pixel(to + at(0, x, canvas->pixel_bytes), canvas->pixel_bytes, mean);
     }
 }
 
