@@ -76,7 +76,7 @@ static inline __attribute__((always_inline)) void measure_cells(HeightPatch *hei
                   cells = width >> depth;
     float *errors_m = heights->errors_m[depth] = NEW(float, at(0, cells, cells));
     uint8_t *folds = heights->folds[depth] = NEW(uint8_t, at(0, cells, cells));
-    float corners[4][BLOCK_SIZE], across[BLOCK_SIZE], errors[2][BLOCK_SIZE / 2];
+    float corners[4][BLOCK_SIZE] = {{0}}, across[BLOCK_SIZE], errors[2][BLOCK_SIZE / 2];
     for (int32_t x = 0; x < width; x++)
         across[x] = (float)(x & (size - 1)) / (float)size;
     for (int32_t row = 0; row < cells; row++, errors_m += cells, folds += cells) {

@@ -222,11 +222,11 @@ static void supersampling_gives_the_mean_of_a_larger_picture(void **state)
         studio_draw(&studios[i]);
     }
     for (int32_t i = 0; i < 3 * SMALL * SMALL; i++) {
-        double sum = 0;
+        int32_t sum = 0;
         for (int32_t sample = 0; sample < N * N; sample++)
             sum += studio_pixel(&studios[1], i / 3 % SMALL * N + sample % N,
                                 i / 3 / SMALL * N + sample / N)[i % 3];
-        assert_near(studios[0].rgb[i], sum / (N * N), 0.7);
+        assert_near(studios[0].rgb[i], (double)sum / (N * N), 0.7);
     }
     studio_close(&studios[0]);
     studio_close(&studios[1]);

@@ -4,9 +4,9 @@
 #include "render/cpu/kernels/triangle.h"
 
 typedef struct {
-    Tile *tile;
     Ints owner;
     Mask won;
+    Tile *tile;
 } Claim;
 
 INLINE void claim_pixels(void *context, const Facet *facet, const Fragments *fragments)

@@ -62,7 +62,7 @@ INLINE Corners collect_corners(const Pass *pass, const Chunk *chunk, const Tile 
 INLINE void find_range(const Ints places[3], int32_t bits, int32_t count, Ints *first, Ints *last)
 {
     const Floats a = to_floats(places[0]), b = to_floats(places[1]), c = to_floats(places[2]);
-    *first = (to_ints(most(least(least(a, b), c), floats(0))) + ((1 << bits) - 1)) >> bits;
+    *first = (to_ints(most(least(least(a, b), c), floats(0))) + ints((1 << bits) - 1)) >> bits;
     *last = to_ints(least(most(most(a, b), c), floats((float)((count - 1) << bits)))) >> bits;
 }
 
