@@ -77,6 +77,13 @@ void control_press(CameraControl *control, const Flyover *flyover, Drag drag, do
         control->drag = DRAG_LOOK; // the sky cannot be held
 }
 
+// Turns a point about the planet's centre as far as takes one unit vector to another, by Rodrigues.
+static Vec3 carried(Vec3 point, Vec3 from, Vec3 to)
+{
+    const Vec3 axis = vec3_cross(from, to), once = vec3_cross(axis, point);
+    return vec3_along(vec3_add(point, once), vec3_cross(axis, once), 1 / (1 + vec3_dot(from, to)));
+}
+
 // From high up the planet is a ball that turns under the cursor. Past its limb, the limb is held.
 static void spin(CameraControl *control, const Flyover *flyover, double x, double y)
 {
@@ -91,11 +98,7 @@ static void spin(CameraControl *control, const Flyover *flyover, double x, doubl
             return;
         const Vec3 from =
             vec3_unit(vec3_along(camera.eye, ray, nearest_m - sqrt(fmax(inside_m2, 0))));
-        // Rodrigues's rotation, which takes `from` to `to`.
-        const Vec3 axis = vec3_cross(from, to), once = vec3_cross(axis, camera.eye);
-        place_eye(&control->pose, flyover,
-                  vec3_along(vec3_add(camera.eye, once), vec3_cross(axis, once),
-                             1 / (1 + vec3_dot(from, to))));
+        place_eye(&control->pose, flyover, carried(camera.eye, from, to));
         control->pose.altitude_m = altitude_m;
     }
 }
@@ -129,15 +132,16 @@ static void turn(Pose *pose, double heading_deg, double pitch_deg)
 static void hold_anchor(CameraControl *control, const Flyover *flyover, const Camera *before,
                         Vec3 offset)
 {
-    // Moving tilts the local axes: a little near the ground, and from orbit by more than the move.
-    const double damping = 1 / (1 + vec3_length(offset) / before->body.radius_m);
-    for (int32_t pass = 0; pass < 12; pass++) {
+    // Moving tilts the local axes, so the eye is carried round the planet and not slid.
+    const Vec3 to = vec3_unit(control->anchor);
+    for (int32_t pass = 0; pass < 8; pass++) { // keeping north in place undoes a little of each
         const Camera after = camera_of(control, flyover);
-        Vec3 eye = vec3_along(control->anchor, after.right, vec3_dot(offset, before->right));
-        eye = vec3_along(vec3_along(eye, after.up, vec3_dot(offset, before->up)), after.forward,
-                         vec3_dot(offset, before->forward));
+        Vec3 held = vec3_along(after.eye, after.right, -vec3_dot(offset, before->right));
+        held = vec3_along(vec3_along(held, after.up, -vec3_dot(offset, before->up)), after.forward,
+                          -vec3_dot(offset, before->forward));
         place_eye(&control->pose, flyover,
-                  vec3_along(after.eye, vec3_sub(eye, after.eye), damping));
+                  vec3_along(carried(after.eye, vec3_unit(held), to), to,
+                             vec3_length(control->anchor) - vec3_length(held)));
     }
 }
 
