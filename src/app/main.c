@@ -1,11 +1,10 @@
 #include <errno.h>
-#include <malloc.h>
 #include <signal.h>
 #include <string.h>
 
+#include "app/allocator.h"
 #include "app/command.h"
 #include "base/files.h"
-#include "base/jobs.h"
 #include "locate/importer.h"
 #include "locate/tile_location.h"
 
@@ -55,11 +54,7 @@ int main(int count, char **arguments)
 {
     console_exit_when_out_of_memory();
     setenv("EGL_LOG_LEVEL", "fatal", 0); // Mesa reports each driver that it tries
-    // Workers allocate and free planes of up to a megabyte all the time. Mapping each one afresh
-    // costs more in page faults than the work done on it.
-    mallopt(M_MMAP_THRESHOLD, 1100 << 10);
-    mallopt(M_TRIM_THRESHOLD, 8 << 20);
-    mallopt(M_ARENA_MAX, 1 + processor_count() / 4); // each one keeps gaps of its own
+    allocator_tune();
     signal(SIGXFSZ, SIG_IGN); // a file size limit then fails like a full disk
     Error error = {STATUS_FAILED, "cannot write to standard output", false};
     bool ok = dispatch(arguments + (count > 0), &error);

@@ -114,12 +114,57 @@ static void errors_stay_on_one_line(void **state)
     assert_string_equal(error.text, "in a file: two lines [2J");
 }
 
+typedef struct {
+    Job job;
+    atomic_bool *gate; // that it waits for; or NULL
+    atomic_int *count;
+    int32_t place;
+} Turn;
+
+static void take_turn(Job *job, int32_t worker)
+{
+    (void)worker;
+    Turn *turn = (Turn *)job;
+    turn->place = (*turn->count)++;
+    while (turn->gate && !*turn->gate)
+        clock_sleep_s(0.001);
+}
+
+static void end_turn(Job *job)
+{
+    (void)job;
+}
+
+static void urgent_jobs_go_first_and_each_kind_in_order(void **state)
+{
+    (void)state;
+    atomic_bool gate = false;
+    atomic_int count = 0;
+    Mailbox *mailbox = mailbox_create(NULL);
+    Pool *pool = pool_create(1, false, mailbox);
+    Turn turns[5];
+    for (int32_t i = 0; i < 5; i++) {
+        turns[i] = (Turn){{.run = take_turn, .finish = end_turn}, i ? NULL : &gate, &count, -1};
+        pool_submit(pool, &turns[i].job, i > 2);
+        while (count == 0)
+            clock_sleep_s(0.001);
+    }
+    gate = true;
+    pool_destroy(pool);
+    assert_int_equal(mailbox_collect(mailbox), 5);
+    mailbox_destroy(mailbox);
+    for (int32_t i = 0; i < 5; i++)
+        assert_int_equal(turns[i].place, ((const int32_t[]){0, 3, 4, 1, 2})[i]);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(map_agrees_with_an_array),
-                                       cmocka_unit_test(parallel_for_does_each_index_once),
-                                       cmocka_unit_test(options_parse_values_and_name_mistakes),
-                                       cmocka_unit_test(text_decodes_to_plain_utf8),
-                                       cmocka_unit_test(errors_stay_on_one_line)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(map_agrees_with_an_array),
+        cmocka_unit_test(parallel_for_does_each_index_once),
+        cmocka_unit_test(urgent_jobs_go_first_and_each_kind_in_order),
+        cmocka_unit_test(options_parse_values_and_name_mistakes),
+        cmocka_unit_test(text_decodes_to_plain_utf8),
+        cmocka_unit_test(errors_stay_on_one_line)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

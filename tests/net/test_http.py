@@ -5,6 +5,7 @@ import shutil
 
 from servers import Mock, Nginx, free_port
 from support import *
+from tiles import TileServer
 
 VIEW = ("--camera-xy", "503500,5001500,2200,0,-50", *MAGENTA)
 
@@ -94,6 +95,21 @@ class Http(Case):
         count = itertools.count()
         with Mock("pack", lambda *_: Path("newer") if next(count) > 6 else None) as server:
             self.refuses(("screenshot", server.url, *VIEW, "-o", "mixed.png"), "was replaced", status=3)
+
+    def test_what_a_cache_or_a_server_does_to_a_pack_is_named(self):
+        for name, relief in (("older", 100), ("cached", 300)):
+            self.call("pack", write_raster("small.tif", hills(300, 300, relief).astype(np.int16)), "-o", name)
+        stale = Path("older/terrain.json").read_bytes()
+        for is_fresh in (lambda path, headers: "no-cache" in headers.get("Cache-Control", ""), lambda path, headers: "?" in path):
+            with TileServer(fault=lambda path, headers: stale if ".json" in path and not is_fresh(path, headers) else None) as cdn:
+                self.assertEqual(self.report("info", cdn.url + "/cached"), self.report("info", "cached"))
+        with TileServer(fault=lambda path, headers: stale if ".json" in path else None) as cdn:
+            self.refuses(("info", cdn.url + "/cached"), "old terrain.json")
+        squeezed = lambda path, headers: (206, {"Content-Encoding": "gzip"}, b"\x1f\x8b") if headers["Range"] else None
+        with TileServer(fault=squeezed) as server:
+            self.refuses(("info", server.url + "/cached"), "Content-Encoding: gzip")
+        line = self.refuses(("info", self.nginx.secure_url + "/pack"), env={"CURL_CA_BUNDLE": ""})
+        self.assertEqual(line, self.refuses(("info", self.nginx.secure_url + "/pack"), "certificate"))
 
     def test_a_manifest_names_no_files_and_is_held_to_limits(self):
         shutil.copytree("pack", "edited")

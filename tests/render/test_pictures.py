@@ -114,6 +114,26 @@ class Geometry(Drawn):
         bounds = np.abs(miss / (ranges[ground] * np.tan(np.radians(60 / 640))))[inside]
         self.assertLess(bounds.max(), 1)
 
+    def test_depth_holds_the_bound_on_rough_ground_but_for_lone_spikes(self):
+        """Against the samples round the point that is hit, since between them the ground is not defined."""
+        transform, x, y = centred(5, 1001)
+        random = np.random.default_rng(3)
+        heights = 150 * np.sin(x / 300) + ndimage.gaussian_filter(random.normal(0, 30, x.shape), 1.5)
+        heights[random.random(x.shape) < 0.0005] += 25
+        write_raster("rough.tif", heights.astype(np.float32), transform, local_crs(0))
+        ranges = self.depth("rough.tif", "--camera-xy", "0,-2300,900,0,-30", size="480x270")
+        ranges = np.where(np.isfinite(ranges), ranges, 0)
+        east, north, up = rays(480, 270, -30) * ranges
+        column, row = 500 + east / 5, 500 - (north - 2300) / 5
+        inside = (ranges > 0) & (np.abs(east) < 2490) & (row > 2)
+        corners = np.array([heights[row[inside].astype(int) + i // 2, column[inside].astype(int) + i % 2] for i in range(4)])
+        drawn = (900 + up + (east**2 + north**2) / (2 * RADIUS))[inside]
+        miss = np.maximum(corners.min(0) - drawn, drawn - corners.max(0))
+        self.assertGreater(inside.mean(), 0.7)
+        bounds = miss / (ranges[inside] * np.tan(np.radians(60 / 480)))
+        self.assertLess(np.percentile(bounds, 99.9), 1)
+        self.assertLess(bounds.max(), 2.5)
+
 
 class Seams(Drawn):
     VIEW = ("--camera-xy", "507000,5002000,2500,10,-35")

@@ -339,6 +339,155 @@ static void the_default_mesh_keeps_to_the_error_bound_and_no_finer(void **state)
     }
 }
 
+static void only_what_is_in_view_is_drawn_and_nearest_first(void **state)
+{
+    Rig rig;
+    rig_open(&rig, *state, (StreamerOptions){.settled_only = true});
+    rig.settings.occlusion = false;
+    aim(&rig, 800, 600, 1700, 300);
+    const Frame *frame = rest(&rig);
+    assert_in_range(frame->parts.count, 4, frame->morph->parts.count * 3 / 4);
+    const Rect first = node_samples(rig.source->info, frame->parts.items[0]->to->leaf.area);
+    assert_false(rect_is_empty(rect_overlap(rect_grown(first, 130), (Rect){800, 600, 1, 1})));
+    rig_close(&rig);
+}
+
+static void a_small_move_repaints_little_and_uploads_come_a_few_at_a_time(void **state)
+{
+    Rig rig;
+    rig_open(&rig, *state, (StreamerOptions){0});
+    aim(&rig, 300, 500, 1600, 70);
+    const size_t patches = rest(&rig)->ground.to->textures.count;
+    uint32_t made = rig.fake.textures_made, most = 0;
+    aim(&rig, 301, 500, 1600, 70);
+    rest(&rig);
+    assert_at_most(rig.fake.textures_made - made, 0.5 * (double)patches);
+    rig.settings.sun_deg[0] += 90;
+    rig.fake.upload_s = 0.002; // more than a frame allows
+    const uint32_t before = made = rig.fake.textures_made;
+    for (; !step(&rig)->settled; made = rig.fake.textures_made) {
+        most = rig.fake.textures_made - made > most ? rig.fake.textures_made - made : most;
+        clock_sleep_s(0.005);
+    }
+    assert_true(most == 1 && made - before >= patches);
+    rig_close(&rig);
+}
+
+static void the_grounds_height_follows_a_fade(void **state)
+{
+    Rig rig;
+    rig_open(&rig, *state, (StreamerOptions){0});
+    rig.spy->held = true;
+    aim(&rig, 300, 500, 1600, 70);
+    const GridPoint point = {341, 487};
+    while (!step(&rig)->morph)
+        streamer_wait(rig.streamer, 0.01);
+    rig.spy->held = false;
+    int32_t between = 0;
+    for (const Frame *frame; !(frame = step(&rig))->settled; streamer_wait(rig.streamer, 0.01)) {
+        const Ground *ground = &frame->ground;
+        if (!ground->from)
+            continue;
+        const double from_m = patch_set_height_m(ground->from, point),
+                     to_m = patch_set_height_m(ground->to, point);
+        assert_near(ground_height_m(ground, point), from_m + ground->fade * (to_m - from_m), 1e-6);
+        between += fabs(to_m - from_m) > 0.01 && ground->fade < 0.9;
+    }
+    assert_true(between > 3);
+    rig_close(&rig);
+}
+
+static float whole_earth(int32_t x, int32_t y)
+{
+    return 20 * hills(x, y) - 20000;
+}
+
+static void a_planet_is_closed_at_the_date_line_and_the_poles(void **state)
+{
+    (void)state;
+    const char *folder = sample_write(
+        (Sample){.width = 1201, .height = 600, .is_globe = true, .height_at = whole_earth});
+    const Pose poses[] = {{{10, 179.5}, 4e5, 90, -40},
+                          {{88, -170}, 2e5, 0, -30},
+                          {{-89.9, 20}, 1e6, 0, -90},
+                          {{0, 180}, 2e7, 0, -90}};
+    Rig rig;
+    rig_open(&rig, folder, (StreamerOptions){0});
+    rig.spy->delay_ms = 2;
+    uint32_t checked = 0;
+    int32_t scenes = 0;
+    for (size_t i = 0; i < COUNT_OF(poses); i++) {
+        rig.camera = camera_make(WGS84, poses[i], lens, 1);
+        for (const Frame *frame; !(frame = step(&rig))->settled; clock_sleep_s(0.001)) {
+            if (!frame->morph || frame->morph->batches.items->uploaded == checked)
+                continue;
+            checked = frame->morph->batches.items->uploaded;
+            assert_closed(fake_mesh(&rig.fake, frame), frame);
+            for (size_t p = 0; p < frame->morph->parts.count; p++) // and it has no wall
+                assert_true(frame->morph->parts.items[p].to ||
+                            frame->morph->parts.items[p].index_count == 0);
+            scenes++;
+        }
+    }
+    assert_true(scenes >= 4);
+    rig_close(&rig);
+}
+
+static void what_is_beyond_the_horizon_is_not_asked_for(void **state)
+{
+    (void)state;
+    Rig rig;
+    rig_open(
+        &rig,
+        sample_write((Sample){.width = 2048, .height = 1024, .is_globe = true, .height_at = hills}),
+        (StreamerOptions){.settled_only = true});
+    rig.settings.occlusion = false;
+    rig.settings.tolerance = 0.1;
+    rig.camera = camera_make(WGS84, (Pose){{20, 20}, 1e6, 0, -90}, lens, 1);
+    const Frame *frame = rest(&rig);
+    const Plan *plan = streamer_plan(rig.streamer);
+    const Rect far_side = {113, 626, 1, 1}; // straight ahead, through the planet
+    assert_true(plan->wishes.count > 3 && frame->parts.count > 0);
+    for (size_t i = 0; i < plan->wishes.count; i++)
+        assert_true(plan->wishes.items[i].node.level > 0 ||
+                    rect_is_empty(rect_overlap(
+                        node_samples(rig.source->info, plan->wishes.items[i].node), far_side)));
+    const Horizon horizon = terrain_horizon(rig.source->info, &rig.camera, 1);
+    for (int32_t side = 0; side < 2; side++) // it lies 30.2 degrees off
+        assert_true(horizon_hides(&horizon,
+                                  body_position(WGS84, up_at((LatLon){side ? 54 : 49, 20}), 0),
+                                  1000, 1000) == side);
+    rig_close(&rig);
+}
+
+static float walled(int32_t x, int32_t y)
+{
+    return abs(x - 200) < 70 ? 3000 : hills(x, y) + speckles(x, y, 0) / 4;
+}
+
+static float walled_with_a_void(int32_t x, int32_t y)
+{
+    return x < 9 && y < 9 ? NAN : walled(x, y);
+}
+
+static void a_void_elsewhere_leaves_occlusion_on(void **state)
+{
+    (void)state;
+    Rig rig;
+    rig_open(&rig,
+             sample_write((Sample){.width = 1500, .height = 1500, .height_at = walled_with_a_void}),
+             (StreamerOptions){.settled_only = true});
+    rig.camera = camera_make(WGS84, pose_over(rig.source, 30, 750, 1700, 90, 0), lens, 1);
+    size_t wishes[2];
+    for (int32_t on = 0; on < 2; on++) {
+        rig.settings.occlusion = on;
+        rest(&rig);
+        wishes[on] = streamer_plan(rig.streamer)->wishes.count;
+    }
+    assert_at_most(wishes[1], 0.7 * (double)wishes[0]);
+    rig_close(&rig);
+}
+
 static int set_up(void **state)
 {
     *state = (void *)sample_write((Sample){.width = 1001,
@@ -357,7 +506,14 @@ int main(void)
         cmocka_unit_test(every_frame_is_closed_whatever_the_flight),
         cmocka_unit_test(neighbours_agree_on_border_texels),
         cmocka_unit_test(the_default_mesh_keeps_to_the_error_bound_and_no_finer),
+        cmocka_unit_test(only_what_is_in_view_is_drawn_and_nearest_first),
+        cmocka_unit_test(a_small_move_repaints_little_and_uploads_come_a_few_at_a_time),
+        cmocka_unit_test(the_grounds_height_follows_a_fade),
+        cmocka_unit_test(a_planet_is_closed_at_the_date_line_and_the_poles),
+        cmocka_unit_test(what_is_beyond_the_horizon_is_not_asked_for),
+        cmocka_unit_test(a_void_elsewhere_leaves_occlusion_on),
         cmocka_unit_test(the_loop_runs_on_while_reads_hang),
+
         cmocka_unit_test(lost_blocks_leave_tapered_ground_until_they_come),
         cmocka_unit_test(a_small_budget_evicts_and_gives_up_the_finest_levels)};
     return cmocka_run_group_tests(tests, set_up, NULL);

@@ -70,6 +70,16 @@ static void place(Manifest *manifest, const Sample *sample)
 {
     const double cell_m = sample->cell_m ? sample->cell_m : 10, meridian_radius_m = 6335439.327;
     Grid *grid = &manifest->info.grid;
+    if (sample->is_globe) {
+        const Graticule g = {-180, 360.0 / sample->width, 90, -180.0 / sample->height};
+        *grid = (Grid){GRID_DEGREES,
+                       WGS84,
+                       sample->width,
+                       sample->height,
+                       {-180, g.lon_step_deg, 0, 90, 0, g.row_step_deg},
+                       .graticule = g};
+        return;
+    }
     *grid = (Grid){.body = WGS84,
                    .width = sample->width,
                    .height = sample->height,
@@ -221,6 +231,9 @@ static TextureId keep_texture(RenderBackend *backend, const TextureData *data)
     TextureData *copy = copy_of(data, sizeof *data);
     copy->pixels = copy_of(data->pixels, texture_bytes(data));
     fake->texture_bytes += texture_bytes(data);
+    fake->textures_made++;
+    if (fake->upload_s > 0)
+        clock_sleep_s(fake->upload_s);
     map_put(&fake->textures, ++fake->next)->pointer = copy;
     return fake->next;
 }

@@ -26,6 +26,7 @@ typedef struct {
     float (*height_at)(int32_t x, int32_t y);                    // NaN for a void
     float (*colour_at)(int32_t x, int32_t y, int32_t component); // NULL for no imagery
     Rect occupied;                                               // of the imagery; all
+    bool is_globe; // all of the earth instead, from longitude -180
 } Sample;
 
 float hills(int32_t x, int32_t y);
@@ -60,6 +61,8 @@ typedef struct {
     LIST(Vertex) vertices;
     LIST(uint32_t) indices;
     MeshData whole;
+    uint32_t textures_made;
+    double upload_s;      // that each takes
     size_t texture_bytes; // of those that exist now
 } FakeBackend;
 

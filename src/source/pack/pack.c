@@ -38,8 +38,11 @@ static bool check_for_replacement(const Pack *pack, Error *error)
         free(current);
         free(text.items);
     }
-    return files->replaced &&
-           FAIL(error, "the pack was replaced on the server while it was open; open it again");
+    const Error cause = *error;
+    if (files->replaced)
+        return FAIL(error, "the pack was replaced on the server while it was open; open it again");
+    return files->is_remote && !files->size_differs &&
+           FAIL(error, "%s, or a cache on the way holds an old " MANIFEST_FILE, cause.text);
 }
 
 static bool read_range(const Pack *pack, PackFile file, ByteRange range, uint8_t *out, Error *error)
