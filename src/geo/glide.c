@@ -61,11 +61,11 @@ Pose glide_pose(const Glide *glide, double share)
     // Well above both ends it looks down, at the ground that goes by.
     const double above = log((altitude_m - floor_of(glide)) /
                              (fmax(from->altitude_m, to->altitude_m) - floor_of(glide)));
-    const double down = fmax(smoothstep(0, 2, (float)above),
-                             smoothstep(0, 1,
-                                        (float)(log(fmax(altitude_m, 1) / TILTED_UNDER_M) /
-                                                log(UPRIGHT_OVER_M / TILTED_UNDER_M))) *
-                                 smoothstep(0, 0.2f, (float)fmin(t, 1 - t)));
+    const double down = fmaxf(smoothstep(0, 2, (float)above),
+                              smoothstep(0, 1,
+                                         (float)(log(fmax(altitude_m, 1) / TILTED_UNDER_M) /
+                                                 log(UPRIGHT_OVER_M / TILTED_UNDER_M))) *
+                                  smoothstep(0, 0.2f, (float)fmin(t, 1 - t)));
     return (Pose){
         lat_lon_of(up_between(up_at(from->place), up_at(to->place), progress)), altitude_m,
         fmod(from->heading_deg + remainder(to->heading_deg - from->heading_deg, 360) * t + 360,

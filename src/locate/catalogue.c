@@ -68,8 +68,8 @@ bool catalogue_allows_bulk(const json_t *catalogue, const char *host)
     const size_t length = strcspn(host, ":");
     for (size_t i = 0; i < json_array_size(hosts); i++) {
         const char *domain = json_string_value(json_array_get(hosts, i));
-        const size_t own = domain ? strlen(domain) : SIZE_MAX;
-        if (own <= length && strncasecmp(host + length - own, domain, own) == 0 &&
+        const size_t own = domain ? strlen(domain) : 0;
+        if (domain && own <= length && strncasecmp(host + length - own, domain, own) == 0 &&
             (own == length || host[length - own - 1] == '.'))
             return false;
     }

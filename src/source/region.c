@@ -329,7 +329,7 @@ bool region_height_m(const Source *source, GridPoint point, int32_t level, doubl
     if ((fabs(near.x - point.x) > 0.5 && !grid_wraps(grid)) ||
         (fabs(near.y - point.y) > 0.5 && !grid_reaches_pole(grid, point.y > near.y ? 1 : 0)))
         return true;
-    float value;
+    float value = NAN;
     if (!region_sample(source, LAYER_HEIGHT, near, level, &value, error))
         return false;
     *height_m = value;

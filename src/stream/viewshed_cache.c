@@ -65,7 +65,9 @@ static CachedViewshed *find_cached(const ViewshedCache *viewsheds, const Viewpoi
 {
     for (size_t i = 0; i < viewsheds->points.count; i++) {
         const Viewpoint *own = &viewsheds->points.items[i]->viewpoint;
-        if (memcmp(own, viewpoint, sizeof *own) == 0)
+        if (own->x == viewpoint->x && own->y == viewpoint->y &&
+            own->height_m == viewpoint->height_m && own->spacing == viewpoint->spacing &&
+            own->exaggeration == viewpoint->exaggeration && own->slack == viewpoint->slack)
             return viewsheds->points.items[i];
     }
     return NULL;

@@ -4,8 +4,8 @@
 typedef struct {
     const Weighting *weighting;
     const TilePattern *pattern; // NULL for the tree
-    int32_t level;
     double x, y, size, overhang;
+    int32_t level;
     bool echo; // of the tree, a turn away; it only tapers
 } Tiles;
 
@@ -49,18 +49,13 @@ static int32_t list_tiles(const Weighting *weighting, int32_t level, Tiles out[M
     const TileTree *tree = weighting->tree;
     int32_t count = 0;
     if (pattern)
-        out[count++] = (Tiles){weighting,
-                               pattern,
-                               level,
-                               pattern->x * scale,
-                               pattern->y * scale,
-                               pattern->tile * scale,
-                               0,
-                               false};
+        out[count++] = (Tiles){
+            weighting, pattern, pattern->x * scale, pattern->y * scale, pattern->tile * scale, 0,
+            level,     false};
     for (int32_t i = 0; tree && i < (weighting->wraps ? 3 : 1); i++) {
         const double turn = (i == 2 ? -1 : i) * scale * weighting->bounds.width;
         out[count++] =
-            (Tiles){weighting, NULL, level, turn, 0, tree->size, tree->overhang * scale, i > 0};
+            (Tiles){weighting, NULL, turn, 0, tree->size, tree->overhang * scale, level, i > 0};
     }
     return count;
 }

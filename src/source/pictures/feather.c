@@ -69,7 +69,8 @@ bool feather_make(const Source *source, LayerId layer, double share, double want
     feather->scale = ldexp(1, (layer == LAYER_IMAGERY ? info->shift : 0) - level);
     for (int32_t y = data.y; y <= rect_last_y(data); y++)
         for (int32_t x = data.x; x <= rect_last_x(data); x++)
-            feather->shares[rect_index(r, x, y)] = !mask || mask[rect_index(data, x, y)] >= 0;
+            feather->shares[rect_index(r, x, y)] =
+                !mask || mask[rect_index(data, x, y)] >= 0 ? 1.0f : 0.0f;
     free(mask);
     Vec3 across, down;
     grid_steps(&info->grid, grid_centre(&info->grid), &across, &down);

@@ -49,11 +49,13 @@ static Source *open_in_frame(TileSet *heights, TileSet *imagery, const MapFrame 
     return source;
 }
 
-static Source *open_tiles(TileSet *heights, TileSet *imagery, Web *web, Error *error)
+// `first` is the heights, or imagery that has none. It sets the extent.
+static Source *open_tiles(TileSet *first, TileSet *second, Web *web, Error *error)
 {
-    const TileSet *first = heights ? heights : imagery;
-    const MapFrame frame = map_frame_holding(first->area, finest_zoom(first), finest_zoom(imagery));
-    return open_in_frame(heights, imagery, &frame, first->area, web, NULL, error);
+    const Area area = first->area;
+    TileSet *heights = first->components == 1 ? first : NULL, *imagery = heights ? second : first;
+    const MapFrame frame = map_frame_holding(area, finest_zoom(first), finest_zoom(imagery));
+    return open_in_frame(heights, imagery, &frame, area, web, NULL, error);
 }
 
 static bool check_on_earth(const Source *pack, Error *error)
@@ -200,7 +202,8 @@ Source *layering_open(const Layering *layering, const Listener *listener, Error 
 {
     Layering rest = *layering;
     if (!rest.base && !rest.pack)
-        return open_tiles(rest.heights, rest.imagery, rest.web, error);
+        return open_tiles(rest.heights ? rest.heights : rest.imagery, rest.imagery, rest.web,
+                          error);
     if (!rest.base && !rest.imagery) {
         web_let_go(rest.web);
         return rest.pack;
@@ -212,13 +215,13 @@ Source *layering_open(const Layering *layering, const Listener *listener, Error 
     }
     Source *imagery = NULL;
     if (ok && rest.imagery) {
-        ok = (imagery = open_tiles(NULL, rest.imagery, NULL, error)) != NULL;
+        ok = (imagery = open_tiles(rest.imagery, NULL, NULL, error)) != NULL;
         rest.imagery = NULL;
     }
     if (!ok) {
         layering_free(&rest);
         return NULL;
     }
-    return rest.base ? set_into_base(rest.pack, imagery, &rest, listener, error)
-                     : drape(rest.pack, imagery, rest.web, listener, error);
+    return imagery && !rest.base ? drape(rest.pack, imagery, rest.web, listener, error)
+                                 : set_into_base(rest.pack, imagery, &rest, listener, error);
 }

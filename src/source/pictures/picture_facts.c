@@ -138,7 +138,7 @@ void picture_facts_estimate(const TerrainInfo *info, LayerId layer, BlockId page
         if (layer == LAYER_HEIGHT_MASK) {
             facts->low = own.has_void ? -1 : 1;
             facts->high = has_ground || !known ? 1 : -1;
-        } else if (all.low_m <= all.high_m) {
+        } else if (known && all.low_m <= all.high_m) {
             estimate_heights(&guide, pixels, has_ground ? own : all, facts);
         } else {
             assume_anything(info, facts);

@@ -215,7 +215,7 @@ static void resample(const Reading *r, const float *from, int32_t components, si
                 sum += down[j] * (across[0] * line[0] + across[1] * line[1] + across[2] * line[2] +
                                   across[3] * line[3]);
             out->planes[c * count + i] =
-                isnan(sum) ? plane[(int32_t)(y + 0.5) * stride + (int32_t)(x + 0.5)] : sum;
+                isnan(sum) ? plane[floor_i32(y + 0.5) * stride + floor_i32(x + 0.5)] : sum;
         }
     }
 }

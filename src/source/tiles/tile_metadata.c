@@ -140,10 +140,12 @@ static bool read_extent(const json_t *object, TileMetadata *metadata, Error *err
     double numbers[4];
     for (int32_t end = 0; end < 2; end++) {
         const char *key = end ? "maxzoom" : "minzoom";
-        if (find(object, key) && !(read_numbers(find(object, key), 1, numbers) && numbers[0] >= 0 &&
-                                   numbers[0] <= MOST_ZOOM))
+        const json_t *zoom = find(object, key);
+        if (!zoom)
+            continue;
+        if (!(read_numbers(zoom, 1, numbers) && numbers[0] >= 0 && numbers[0] <= MOST_ZOOM))
             return FAIL(error, "its %s is not a number from 0 to %d", key, MOST_ZOOM);
-        metadata->zooms[end] = find(object, key) ? (int32_t)numbers[0] : metadata->zooms[end];
+        metadata->zooms[end] = (int32_t)numbers[0];
     }
     if (metadata->zooms[1] != UNKNOWN_ZOOM && metadata->zooms[0] > metadata->zooms[1])
         return FAIL(error, "its minzoom is above its maxzoom");

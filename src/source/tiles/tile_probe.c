@@ -21,7 +21,7 @@ typedef struct {
 
 static void add_try(Tries *tries, int32_t zoom, double x, double y)
 {
-    const int32_t last = (1 << zoom) - 1;
+    const int32_t last = (int32_t)ldexp(1, zoom) - 1;
     const TileId id = {zoom, floor_i32(ldexp(x, zoom)) & last,
                        clamp_i32(floor_i32(ldexp(y, zoom)), 0, last)};
     for (int32_t i = 0; i < tries->count; i++)
