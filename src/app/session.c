@@ -71,6 +71,17 @@ bool session_open_terrain(Session *session, Error *error)
     return engine && session_adopt_engine(session, engine, error);
 }
 
+// A class is found from the finest imagery, which is just what the policy should spare reading.
+void session_check_classes(const Session *session)
+{
+    const ViewSettings *settings = &session->setup.settings;
+    const Layer *imagery = &engine_info(session->engine)->layers[LAYER_IMAGERY];
+    if ((settings->by_importance || settings->show_classes) && imagery->present &&
+        imagery->kind == PYRAMID_PICTURES)
+        notice("web tiles have no texture classes, so acuity alone sets their resolution; "
+               "`pack --bounds` classes them");
+}
+
 bool session_adopt_engine(Session *session, Engine *engine, Error *error)
 {
     session->engine = engine;
@@ -89,6 +100,7 @@ bool session_adopt_engine(Session *session, Engine *engine, Error *error)
     if (session->options.maps.contours_m > 0)
         engine_add_overlay(engine, contours_create(session->options.maps.contours_m));
     engine_add_overlay(engine, slope_legend_create());
+    session_check_classes(session);
     return true;
 }
 

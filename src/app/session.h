@@ -24,6 +24,8 @@ bool session_read_additions(Session *session, Error *error);
 bool session_open_terrain(Session *session, Error *error);
 // Takes over the engine, even on failure.
 bool session_adopt_engine(Session *session, Engine *engine, Error *error);
+// Gives a notice if the settings ask for texture classes that the terrain lacks.
+void session_check_classes(const Session *session);
 void session_close_terrain(Session *session);
 // Sets the workers going on the first view, so that it loads while the back end starts.
 void session_start_loading(Session *session);

@@ -1,5 +1,6 @@
 #include "engine/overview.h"
 
+#include "engine/densest_ground.h"
 #include "engine/look_at.h"
 #include "stream/height_range.h"
 
@@ -79,11 +80,16 @@ bool overview_find(const Source *source, Lens lens, double exaggeration, Pose *p
     const Grid *grid = &info->grid;
     const Area area = info->layers[LAYER_HEIGHT].tiles.area;
     GridPoint centre = grid_centre(grid);
+    Rect square;
     double extent_m[2];
     grid_extent_m(grid, extent_m);
     if (area.right > 1) {
         centre.x = (area.left + area.right) / 2 * grid->width;
         extent_m[0] *= area.right - area.left;
+    } else if (densest_ground_find(source_subject(source), &square)) {
+        centre = (GridPoint){square.x + square.width / 2.0, square.y + square.height / 2.0};
+        extent_m[0] *= 0.6 * square.width / grid->width;
+        extent_m[1] *= 0.6 * square.height / grid->height;
     } else if (!source->subject) {
         *pose = overview_pose(source, lens, exaggeration);
         return true;

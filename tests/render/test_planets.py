@@ -66,6 +66,13 @@ class Planets(Case):
             self.same(read_pfm("depth.pfm")[50, 80] / metres, 1, 0.01)
         self.refuses(("screenshot", write_raster("small.tif", hills(50, 50)), "--look-at", "10,10", "-o", "shot.png"), "outside")
 
+    def test_a_terrain_that_is_mostly_empty_is_in_its_own_overview(self):
+        corners = np.full((3000, 3000), -9999, np.int16)
+        corners[:300, :300] = corners[-200:, -200:] = 500
+        for heights in (corners, np.full((120, 30000), 500, np.int16)):
+            write_raster("empty.tif", heights, nodata=-9999, cell=2)
+            self.assertGreater((~is_magenta(self.shot("empty.tif", *MAGENTA))).mean(), 0.08)
+
     def test_a_terrain_round_the_south_pole_is_in_its_own_overview(self):
         write_raster("pole.tif", hills(300, 300).astype(np.float32), (-15000, 100, 0, 15000, 0, -100), "EPSG:3031")
         self.assertGreater((~is_magenta(self.shot("pole.tif", *MAGENTA))).mean(), 0.3)

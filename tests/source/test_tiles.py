@@ -170,6 +170,11 @@ class Tiles(Case):
         self.assertFalse(is_magenta(self.shot(name, "--camera", "-17,180,30000,0,-90", *MAGENTA)).any())
         self.assertGreater((~is_magenta(self.shot(name, *MAGENTA))).mean(), 0.1)
 
+    def test_the_importance_policy_says_that_it_needs_a_pack(self):
+        view = ("screenshot", "heights.json", "--imagery", "photo.json", *CAMERA, "--size", "64x40", "-o", "shot.png")
+        self.assertIn("no texture classes", self.call(*view, "--texture-policy", "importance").stderr)
+        self.assertNotIn("classes", self.call(*view).stderr)
+
     def test_both_renderers_draw_them(self):
         gl, cpu = (self.shot("heights.json", "--imagery", "photo.json", *CAMERA, "--renderer", name) for name in ("gl", "cpu"))
         self.assertGreater(psnr(gl, cpu), 32)

@@ -76,6 +76,8 @@ static bool change_settings(Viewer *viewer, uint32_t letter)
     for (size_t i = 0; i < COUNT_OF(switches); i++) {
         if (switches[i].letter == letter) {
             toggle(viewer, switches[i].setting, switches[i].name);
+            if (letter == 'i' || letter == 'k')
+                session_check_classes(viewer->session);
             return true;
         }
     }
