@@ -59,8 +59,19 @@ bool csv_number(const char *field, double *value)
     return end != start && !*end && isfinite(*value);
 }
 
-bool csv_is_ambiguous(const char *field, char separator)
+static bool may_mark_thousands(const char *field, char mark)
 {
-    const char *comma = strchr(field, ',');
-    return separator == ',' && comma && strlen(comma) == 4 && comma - field <= 4 && field[0] != '0';
+    const char *found = strchr(field, mark);
+    return found && strlen(found) == 4 && found - field <= 4 && field[field[0] == '-'] != '0';
+}
+
+bool csv_is_ambiguous(const char *field, char *const *row, int32_t count, char separator)
+{
+    if (separator == ',' && may_mark_thousands(field, ','))
+        return true;
+    double value;
+    for (int32_t i = 0; i < count && may_mark_thousands(field, '.'); i++)
+        if (strchr(row[i], ',') && csv_number(row[i], &value))
+            return true;
+    return false;
 }

@@ -15,5 +15,5 @@ bool csv_is_blank(char *const *fields, int32_t count);
 // With a decimal point or comma, and spaces round it.
 bool csv_number(const char *field, double *value);
 // Where commas also set the fields apart, "1,200" is as likely a thousand and more as one and a
-// fifth.
-bool csv_is_ambiguous(const char *field, char separator);
+// fifth. So is "1.200" in a row that has decimal commas.
+bool csv_is_ambiguous(const char *field, char *const *row, int32_t count, char separator);

@@ -84,10 +84,10 @@ static bool read_row(char *const *fields, int32_t count, const Header *header, c
         if (field >= count)
             return FAIL(error, "it has no value for %s", names[kind][0]);
         if (field >= 0 && (kind == ALT || kind == X || kind == Y || kind == TIME) &&
-            csv_is_ambiguous(fields[field], header->separator))
+            csv_is_ambiguous(fields[field], fields, count, header->separator))
             return FAIL(
                 error,
-                "'%s' could have a decimal or a thousands mark; write it with a point, or none",
+                "'%s' could have a decimal or a thousands mark; save with no thousands marks",
                 fields[field]);
         if (field >= 0 && (!csv_number(fields[field], &value[kind]) || fabs(value[kind]) > 1e10))
             return FAIL(error, "%s must be a plain number, not '%s'", names[kind][0],

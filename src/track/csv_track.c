@@ -141,9 +141,9 @@ static bool read_row(Reading *reading, char *const *fields, int32_t count)
             return FAIL(reading->error, "%s must be a plain number, not '%s'", names[kind][1],
                         values[kind]);
     }
-    if (csv_is_ambiguous(values[ALTITUDE], header->separator))
+    if (csv_is_ambiguous(values[ALTITUDE], fields, count, header->separator))
         return FAIL(reading->error,
-                    "'%s' could have a decimal or a thousands mark; write it with a point, or none",
+                    "'%s' could have a decimal or a thousands mark; save with no thousands marks",
                     values[ALTITUDE]);
     if (!*values[LAT] || !*values[LON])
         return true;

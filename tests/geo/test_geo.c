@@ -113,7 +113,8 @@ static void bad_flights_say_what_and_where(void **state)
         {HEADER "0,1,2,3,4,5\n0,1,2,3,4,5", "line 3: time must rise"},
         {HEADER "0,91,2,3,4,5", "lat must be"},
         {HEADER "0,1,2,3", "no value for heading"},
-        {HEADER "0,1,2,\"1,200\",4,5\n", "'1,200' could"}};
+        {HEADER "0,1,2,\"1,200\",4,5\n", "'1,200' could"},
+        {"time;lat;lon;alt;heading;pitch\n0;1,5;2,5;1.200;4;5\n", "'1.200' could"}};
     for (size_t i = 0; i < COUNT_OF(mistakes); i++) {
         Flight flight;
         Error error;

@@ -155,7 +155,8 @@ class Tiles(Case):
         Path("other/terrain.json").write_text(text.replace('"heights/', '"../heights/'))
         Path("wide.json").write_text(text, "utf-16")
         Path("marked.json").write_text(text.replace(", ", ",\r\n"), "utf-8-sig")
-        for name in ("other/terrain.json", "wide.json", "marked.json"):
+        Path("quoted.json").write_text(json.dumps({**json.loads(text), "bounds": list(map(str, BOUNDS))}))
+        for name in ("other/terrain.json", "wide.json", "marked.json", "quoted.json"):
             self.assertEqual(self.at(name), self.at("heights.json"))
         Path("cut.json").write_text(text[:90])
         self.refuses(("info", "cut.json"), "cut.json", "JSON")

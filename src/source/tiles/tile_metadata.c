@@ -115,9 +115,11 @@ static bool read_numbers(const json_t *value, int32_t count, double *numbers)
                                 ? json_array_get(value, (size_t)i)
                             : count > 1 ? NULL
                                         : value;
-        if (!json_is_number(own))
+        if (json_is_number(own))
+            numbers[i] = json_number_value(own);
+        else if (!json_is_string(own) ||
+                 !parse_numbers(json_string_value(own), ',', 1, &numbers[i]))
             return false;
-        numbers[i] = json_number_value(own);
     }
     return true;
 }
