@@ -62,7 +62,8 @@ bool csv_number(const char *field, double *value)
 static bool may_mark_thousands(const char *field, char mark)
 {
     const char *found = strchr(field, mark);
-    return found && strlen(found) == 4 && found - field <= 4 && field[field[0] == '-'] != '0';
+    return found && strlen(found) == 4 && strspn(found + 1, "0123456789") == 3 &&
+           found - field <= 4 && field[field[0] == '-'] != '0';
 }
 
 bool csv_is_ambiguous(const char *field, char *const *row, int32_t count, char separator)
