@@ -11,7 +11,7 @@ static const Option stitching_table[] = {
     {"--profile", OPTION_CHOICE, offsetof(StitchingOptions, profile), "linear|gaussian|cosine",
      "the shape of the taper (linear)", 0, 0},
     {"--taper", OPTION_REAL, offsetof(StitchingOptions, taper), "A,B",
-     "where it starts and ends, from tile centre 0 to edge 1 (0.625,1)", 0, 1},
+     "where it starts and ends, from tile centre 0 to edge 1 (0.5,1; stitch: 0.625,1)", 0, 1},
     {0},
 };
 

@@ -22,7 +22,7 @@ typedef struct {
     double taper[2];
 } Stitching;
 
-#define DEFAULT_STITCHING ((Stitching){METHOD_MOSAIC, PROFILE_LINEAR, {0.625, 1}})
+#define DEFAULT_STITCHING ((Stitching){METHOD_MOSAIC, PROFILE_LINEAR, {0.5, 1}})
 
 // Square tiles whose size halves with each finer level, as the nodes of a quadtree do.
 typedef struct {

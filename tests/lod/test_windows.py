@@ -40,7 +40,8 @@ class Windows(Case):
 
     def test_method_1_leaves_ground_of_one_level_alone(self):
         above = ("pack", "--camera-xy", "502048,5002048,1500,0,-90", "--unlit", "--tolerance", 0.2)
-        self.same(self.shot(*above, "--method", 1), self.shot(*above, "--method", "none"))
+        # Blocks meet in the middle. At the sides, the tail of a taper reaches in from those out of view.
+        self.same(*(self.shot(*above, "--method", method)[:, 20:-20] for method in (1, "none")))
 
     def test_nor_has_any_frame_while_it_loads(self):
         desktop = Desktop()

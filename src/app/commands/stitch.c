@@ -8,6 +8,8 @@
 
 // The papers count their d values down from a four-level transform.
 enum { PAPER_DEPTH = 4 };
+// A whole tile of the window tapers here, and not a block of it, so a smaller share hides the join.
+#define TAPER_START 0.625
 
 typedef struct {
     const char *output;
@@ -208,6 +210,7 @@ static bool run(char *const *arguments, Error *error)
                                   terrain_request_group(&request.terrain, &console),
                                   web_request_group(&request.terrain),
                                   {0}};
+    request.stitching.taper[0] = TAPER_START;
     Stitching stitching;
     Engine *engine = NULL;
     Result result = {0};
