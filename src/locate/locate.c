@@ -154,7 +154,13 @@ static Source *open_layers(TerrainRequest *request, const char *imagery, Error *
     const char *option = find_raster_option(&request->pack_arguments);
     bool is_tiles = (is_world(request->name) || !is_pack_folder(request->name)) &&
                     is_streamed(request->name, option || request->pack.imagery.count);
-    if (is_tiles && (option || request->pack.imagery.count)) {
+    const char *photo = request->pack.imagery.count ? request->pack.imagery.items[0] : NULL;
+    if (is_tiles && photo && !is_url(photo) && !file_exists(photo)) {
+        error_set(error, STATUS_FAILED,
+                  "%s: there is no such file, and `terrawave sources` has no such name", photo);
+        return NULL;
+    }
+    if (is_tiles && (option || photo)) {
         error_set(error, STATUS_USAGE,
                   "%s applies to a raster, and TERRAIN is web tiles; `terrawave pack` with "
                   "--bounds makes a pack of them",

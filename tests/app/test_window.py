@@ -125,7 +125,7 @@ class Viewer(Case):
         self.same(plain, self.shot("pack", "--levels", "0,2,3", "--sun", "90,10", "--camera-xy", "0,-500,900,0,-20", size="640x400"), 1)
         for corner in (np.s_[-80:, :150], np.s_[-80:, -80:], np.s_[:80, -80:]):
             self.assertLess(psnr(with_overlay[corner], plain[corner]), 20)
-        for there, back in [(key, key) for key in "f l h g b u k F1 question".split()] + [
+        for there, back in [(key, key) for key in "f l h g v b u k F1 question".split()] + [
                 ("m", "m m m"), ("t", "t t"), ("bracketright", "bracketleft"), ("period", "comma"), ("greater", "less")]:
             with self.subTest(there):
                 self.desktop.do("key", there)

@@ -72,6 +72,9 @@ class Tiles(Case):
         self.refuses(("info", "nowhere/{z}/{x}/{y}.png"), "no tile was found")
         self.refuses(("info", "nowhere/{z}/{x}.png"), "{y}")
 
+    def test_a_mistyped_source_of_imagery_is_named(self):
+        self.refuses(("info", "heights.json", "--imagery", "sentinel2"), "sentinel2", "no such")
+
     def test_nothing_is_drawn_outside_the_bounds(self):
         above = self.shot("heights.json", "--imagery", "photo.json", "--camera", "45.975,7.70,60000,0,-90", "--unlit", *MAGENTA)
         rows, columns = np.nonzero(~is_magenta(above[:170]))

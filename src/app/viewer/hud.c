@@ -192,8 +192,10 @@ static void add_window_map(Sheet *sheet, const Session *session)
         const MapTile tile = window_map_tile(&window, i);
         shapes_box(sheet->shapes, left + column * side, top + row * side, side - 1, side - 1,
                    tile.ink ? tile.ink : PANEL);
+        TextStyle style = style_of(sheet, tile.ink ? TEXT : DIM, 0.5);
+        style.size *= fmin(4.5 / (double)strlen(tile.label), 1); // a long one shrinks to its tile
         write_line(sheet, left + (column + 0.5) * side, top + row * side + 0.6 * sheet->line,
-                   tile.label, style_of(sheet, tile.ink ? TEXT : DIM, 0.5));
+                   tile.label, style);
     }
     window_map_mark_eye(&window, sheet->shapes, left, top, side);
 }
@@ -222,7 +224,7 @@ static void add_ruler(Sheet *sheet, const Viewer *viewer)
 static void add_help(Sheet *sheet)
 {
     static const int32_t starts[2] = {2, 38}, tabs[2] = {12, 5};
-    const double width = 64 * sheet->column, height = 19 * sheet->line;
+    const double width = 68 * sheet->column, height = 20 * sheet->line;
     const double x = round(fmax(sheet->width - width, 0) / 2),
                  y = round(fmax(sheet->height - height, 0) / 2);
     shapes_rounded_box(sheet->shapes, x, y, width, height, sheet->margin, CARD);
