@@ -1,6 +1,7 @@
 #include "import/resample.h"
 
 #include "base/memory.h"
+#include "wavelet/stitcher.h"
 
 // PROJ is asked about every 16th sample; between those, positions are interpolated.
 enum { KNOT_SPACING = 16 };
@@ -43,11 +44,8 @@ static bool copy_overlap(const GeoRaster *from, int32_t start, Rect wanted, int3
         return true;
     float *piece = NEW(float, rect_area(part) * (size_t)from->components);
     const bool ok = from->raster.read(from->raster.context, part, worker, piece, error);
-    for (size_t c = 0; ok && c < (size_t)from->components; c++)
-        for (int32_t y = part.y; y <= rect_last_y(part); y++)
-            memcpy(planes + c * rect_area(wanted) + rect_index(wanted, part.x, y),
-                   piece + c * rect_area(part) + rect_index(part, part.x, y),
-                   (size_t)part.width * sizeof *planes);
+    if (ok)
+        planes_paste(piece, part, from->components, planes, wanted);
     free(piece);
     return ok;
 }

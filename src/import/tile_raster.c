@@ -1,5 +1,7 @@
 #include "import/tile_raster.h"
 
+#include "wavelet/stitcher.h"
+
 Frame tile_map_frame(const Crs *mercator, int32_t side)
 {
     const double half_m = PI * EARTH_RADIUS_M, cell_m = 2 * half_m / side;
@@ -73,11 +75,7 @@ static bool read_zoom(TileSet *set, int32_t zoom, Rect pixels, float *planes, Er
             if (!tile_set_read(set, zoom, on_map, NULL, &piece, error) ||
                 (!piece && !(piece = stand_in(set, zoom, on_map, error))))
                 return false;
-            for (size_t c = 0; c < (size_t)set->components; c++)
-                for (int32_t y = part.y; y <= rect_last_y(part); y++)
-                    memcpy(planes + c * rect_area(pixels) + rect_index(pixels, part.x, y),
-                           piece + c * rect_area(part) + rect_index(part, part.x, y),
-                           (size_t)part.width * sizeof *planes);
+            planes_paste(piece, part, set->components, planes, pixels);
             free(piece);
         }
     }

@@ -3,6 +3,7 @@
 #include "base/jobs.h"
 #include "base/plane.h"
 #include "source/region.h"
+#include "wavelet/stitcher.h"
 
 // A few dozen blocks in all, however long the tracks are.
 enum { FINE_SIDE = 1024, WIDE_SIDE = 512 };
@@ -43,9 +44,8 @@ static bool read_map(const Source *source, GridPoint low, GridPoint high, double
             region_read_masked(source, LAYER_HEIGHT, map->level, part, &options, error);
         if (!heights_m)
             return false;
-        for (int32_t y = 0; y < part.height; y++)
-            memcpy(map->heights_m + rect_index(wanted, x, part.y + y),
-                   heights_m + at(0, y, part.width), (size_t)part.width * sizeof *heights_m);
+        planes_paste(heights_m, (Rect){x, part.y, part.width, part.height}, 1, map->heights_m,
+                     wanted);
         free(heights_m);
         x += part.width;
     }
