@@ -44,4 +44,8 @@ void main()
     ground = mix(FETCH(from_colours, zw).rgb, ground, fade);
 #endif
     colour = vec4(ground * shares.x + haze_colour * shares.y, 1.0);
+#ifdef DISCARDS_BACK_FACES
+    if (!gl_FrontFacing)
+        discard;
+#endif
 }

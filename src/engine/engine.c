@@ -170,7 +170,7 @@ DrawList *engine_compose(Engine *engine, const DrawStyle *style)
                   (MeshDraw){frame->morph->batches.items[part->batch].uploaded, part->first_index,
                              part->index_count, part->from ? part->from->texture : engine->wall,
                              part->to ? part->to->texture : engine->wall, frame->morph->origin,
-                             frame->ground.fade, .creased = false});
+                             frame->ground.fade, .creased = false, .bounds = &part->bounds});
     }
     if (engine->settings.show_levels)
         window_outlines_draw(frame, list);

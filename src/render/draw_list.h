@@ -9,6 +9,11 @@
 // A back end's handles. 0 is none.
 typedef uint32_t TextureId, MeshId;
 
+// A box round both positions of some vertices.
+typedef struct {
+    float low[3], high[3];
+} MeshBounds;
+
 // A run of a mesh's triangles. Runs that share a vertex, an origin and a fade put it on one spot.
 typedef struct {
     MeshId mesh;
@@ -18,6 +23,8 @@ typedef struct {
     float fade;
     // Its colour changes where triangles meet without sharing vertices, as a roof meets a wall.
     bool creased;
+    // Of ground, which has to be watertight. NULL for what only stands on it.
+    const MeshBounds *bounds;
 } MeshDraw;
 
 typedef struct {

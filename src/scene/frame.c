@@ -3,7 +3,7 @@
 static bool part_in_view(const MeshPart *part, Vec3 origin, const Frustum *frustum,
                          const Horizon *horizon)
 {
-    const Vec3 low = vec3_load(part->low), high = vec3_load(part->high),
+    const Vec3 low = vec3_load(part->bounds.low), high = vec3_load(part->bounds.high),
                half = vec3_scale(vec3_sub(high, low), 0.5);
     const Box box = {vec3_add(origin, vec3_add(low, half)),
                      {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}},

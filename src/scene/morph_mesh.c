@@ -4,12 +4,12 @@ enum { BATCH_VERTICES = 8192 };
 
 void morph_mesh_open_part(MorphMesh *morph, const TexturePatch *from, const TexturePatch *to)
 {
-    const MeshPart part = {.from = from,
-                           .to = to,
-                           .first_index = (uint32_t)morph->indices.count,
-                           .first_vertex = (uint32_t)morph->vertices.count,
-                           .low = {INFINITY, INFINITY, INFINITY},
-                           .high = {-INFINITY, -INFINITY, -INFINITY}};
+    const MeshPart part = {
+        .from = from,
+        .to = to,
+        .first_index = (uint32_t)morph->indices.count,
+        .first_vertex = (uint32_t)morph->vertices.count,
+        .bounds = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}}};
     LIST_PUSH(morph->parts, part);
 }
 
@@ -38,8 +38,8 @@ static void measure_part(const MorphMesh *morph, MeshPart *part, size_t end)
         for (int32_t which = 0; which < 2; which++) {
             const float *position = which ? vertex->to : vertex->from;
             for (int32_t axis = 0; axis < 3; axis++) {
-                part->low[axis] = min_f32(part->low[axis], position[axis]);
-                part->high[axis] = max_f32(part->high[axis], position[axis]);
+                part->bounds.low[axis] = min_f32(part->bounds.low[axis], position[axis]);
+                part->bounds.high[axis] = max_f32(part->bounds.high[axis], position[axis]);
             }
             Vec3 on_sphere = vec3_add(morph->origin, vec3_load(position));
             on_sphere.z *= stretch;

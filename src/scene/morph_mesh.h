@@ -11,8 +11,8 @@ typedef struct {
     bool beyond_patch;                 // it closes the planet, and only borrows the patch's colours
     uint32_t first_index, index_count; // once batched, within its batch
     uint32_t first_vertex, batch;
-    float low[3], high[3]; // a box round both positions of its vertices
-    double top_m;          // and their greatest height
+    MeshBounds bounds;
+    double top_m; // the greatest height of its vertices
 } MeshPart;
 
 // Parts that are uploaded together, in about a tenth of a millisecond.

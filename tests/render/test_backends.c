@@ -87,9 +87,11 @@ static void set_floor(Studio *studio, int32_t variant)
     studio_add(studio, &(MeshData){vertices, (uint32_t[]){0, 1, 2, 2, 1, 3}, 4, 6},
                studio_texture(studio, 16, 1, variant == 2, waves))
         ->fade = 0.8f;
-    // This faces away.
+    // This faces away, and in two variants is ground that may be clipped.
+    static const MeshBounds round_the_eye = {{-9, -9, -9}, {9, 9, 9}};
     studio_add_quad(studio, (Vec3[]){{1, -1, 8}, {-1, -1, 8}, {1, 1, 8}, {-1, 1, 8}},
-                    studio_colour(studio, 0));
+                    studio_colour(studio, 0))
+        ->bounds = variant % 2 ? NULL : &round_the_eye;
 }
 
 static void clipping_morphing_blocks_and_wires_are_the_same(void **state)
@@ -193,6 +195,61 @@ static void multisampling_takes_no_colour_from_outside_a_triangle(void **state)
     studio_draw(&studio);
     assert_int_equal(studio_pixel(&studio, 100, 80)[1], 0);
     studio_close(&studio);
+}
+
+// A sheet that is wider than the picture, and `overhang` pixels more on the left. Down every second
+// column of pixel centres it has a sliver, about as wide as a step of the subpixel grid, that may
+// face either way.
+static void add_pleats(Studio *studio, uint64_t seed, int32_t overhang, MeshBounds *bounds)
+{
+    enum { PLEATS = WIDTH / 2 + 4, TOP = 0, MIDDLE, BOTTOM, NEXT };
+    static const uint32_t strip[] = {TOP,           BOTTOM,     MIDDLE,        TOP,
+                                     MIDDLE,        NEXT + TOP, MIDDLE,        BOTTOM,
+                                     NEXT + BOTTOM, MIDDLE,     NEXT + BOTTOM, NEXT + TOP};
+    Vertex vertices[3 * PLEATS];
+    uint32_t indices[12 * (PLEATS - 1)];
+    *bounds = (MeshBounds){{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
+    for (int32_t i = 0; i < 3 * PLEATS; i++) {
+        const int32_t pleat = i / 3, column = 2 * pleat - 4 - (pleat == 0 ? overhang : 0);
+        const double down = (double[]){0.001, 0.1 + random_below(&seed, 80) / 100.0, 0.999}[i % 3],
+                     steps = 7.3 * (down - 0.5) + random_below(&seed, 100) / 100.0,
+                     x = column + 0.5 + steps / 256, y = down * HEIGHT;
+        vertices[i] = studio_vertex(studio, studio_point(studio, x, y, 5), 0, 0);
+        for (int32_t axis = 0; axis < 3; axis++) {
+            bounds->low[axis] = fminf(bounds->low[axis], vertices[i].to[axis]);
+            bounds->high[axis] = fmaxf(bounds->high[axis], vertices[i].to[axis]);
+        }
+    }
+    for (uint32_t i = 0; i < COUNT_OF(indices); i++)
+        indices[i] = 3 * (i / 12) + strip[i % 12];
+    studio_add(studio, &(MeshData){vertices, indices, COUNT_OF(vertices), COUNT_OF(indices)},
+               studio_colour(studio, 0x00ff00))
+        ->bounds = bounds;
+}
+
+static void slivers_in_clipped_ground_leave_no_pinhole(void **state)
+{
+    (void)state;
+    RenderBackend *const backends[] = {cpu_backend_create(&(CpuOptions){0}), studio_gl(false)};
+    for (size_t i = 0; i < COUNT_OF(backends); i++) {
+        Studio studio = studio_open(backends[i], WIDTH, HEIGHT, 1);
+        int32_t holes = 0;
+        for (uint64_t seed = 1; seed <= 4; seed++) {
+            MeshBounds bounds;
+            studio.list.meshes.count = 0;
+            add_pleats(&studio, seed, seed % 2 ? 0 : 20 * WIDTH, &bounds);
+            studio_draw(&studio);
+            Error error;
+            float ranges_m[WIDTH * HEIGHT];
+            assert_true(studio.backend->methods->draw_ranges(studio.backend, &studio.list, ranges_m,
+                                                             &error));
+            for (int32_t p = 0; p < WIDTH * HEIGHT; p++)
+                holes +=
+                    (studio_pixel(&studio, p % WIDTH, p / WIDTH)[1] == 0) + !isfinite(ranges_m[p]);
+        }
+        assert_int_equal(holes, 0);
+        studio_close(&studio);
+    }
 }
 
 enum { STATE_ITEMS = 20 };
@@ -316,6 +373,7 @@ int main(void)
         cmocka_unit_test(a_picture_that_opengl_draws_in_parts_has_no_join),
         cmocka_unit_test(ranges_are_the_same),
         cmocka_unit_test(multisampling_takes_no_colour_from_outside_a_triangle),
+        cmocka_unit_test(slivers_in_clipped_ground_leave_no_pinhole),
         cmocka_unit_test(two_guests_share_a_framebuffer_and_leave_the_state_alone),
         cmocka_unit_test(an_opengl_error_becomes_a_fault),
         cmocka_unit_test(always_software_is_read_as_mesa_reads_it)};

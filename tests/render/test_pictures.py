@@ -183,6 +183,9 @@ class Seams(Drawn):
                 frames = sorted(Path(dump).iterdir())
                 self.assertGreater(len(frames), 3)
                 self.assertEqual([frame.name for frame in frames if is_magenta(picture(frame)).any()], [])
+        # Here a slope is seen so nearly edge on that snapping to the subpixel grid turns a sliver over.
+        shot = self.shot("rough", "--flight", "steep.csv", "--time", 7 / 240, "--exaggerate", 10, "--fov", 25, *MAGENTA, size="100x60")
+        self.assertFalse(is_magenta(shot).any())
 
     def test_the_papers_experiment_shows_the_seam_go(self):
         write_raster("dem.tif", hills(384, 384).astype(np.int16))

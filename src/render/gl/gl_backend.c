@@ -268,7 +268,9 @@ RenderBackend *gl_backend_create(GlLoader loader, const GlOptions *options, Erro
     const bool full_quality =
         options->quality == QUALITY_AUTO ? !backend->is_software : options->quality == QUALITY_FULL;
     find_limits(gl, full_quality);
-    if (painter_create(&gl->painter, full_quality, error))
+    const ProgramOptions programs = {.multisampled = full_quality,
+                                     .discards_back_faces = backend->is_software};
+    if (painter_create(&gl->painter, programs, error))
         return backend;
     destroy(backend);
     return NULL;

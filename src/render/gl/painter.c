@@ -1,5 +1,6 @@
 #include "render/gl/painter.h"
 
+#include "render/gl/guard_band.h"
 #include "render/projection.h"
 
 #include <cglm/cglm.h>
@@ -10,12 +11,14 @@ typedef struct {
     double scale[2], shift[2];
 } Crop;
 
-static Crop find_crop(const Placing *placing)
+// With a band of so many times its own size round the part.
+static Crop find_crop(const Placing *placing, int32_t band)
 {
     const Rect part = placing->part;
-    return (Crop){{(double)placing->width / part.width, (double)placing->height / part.height},
-                  {(double)(placing->width - 2 * part.x - part.width) / part.width,
-                   (double)(2 * part.y + part.height - placing->height) / part.height}};
+    const double width = (2.0 * band + 1) * part.width, height = (2.0 * band + 1) * part.height;
+    return (Crop){{placing->width / width, placing->height / height},
+                  {(placing->width - 2 * part.x - part.width) / width,
+                   (2 * part.y + part.height - placing->height) / height}};
 }
 
 static void set_vector(GLuint program, const char *name, Vec3 value)
@@ -55,11 +58,9 @@ static void find_view_projection(const DrawList *list, const Crop *crop, mat4 ou
     glm_mat4_mul(projection, view, out);
 }
 
-static void set_view(GLuint program, const DrawList *list, const Crop *crop)
+static void set_view(GLuint program, const DrawList *list, mat4 view_projection)
 {
     const Atmosphere *air = &list->air;
-    mat4 view_projection;
-    find_view_projection(list, crop, view_projection);
     glUseProgram(program);
     glUniformMatrix4fv(glGetUniformLocation(program, "view_projection"), 1, GL_FALSE,
                        view_projection[0]);
@@ -82,29 +83,57 @@ static void bind_texture(GLuint unit, TextureId texture)
     glBindTexture(GL_TEXTURE_2D, texture);
 }
 
-// The second texture fetch is paid for only where and while something fades.
-static void draw_meshes(const DrawList *list, const Crop *crop, GLuint still, GLuint fading)
+static void set_viewport(const Placing *placing, int32_t band)
 {
-    set_view(fading, list, crop);
-    set_view(still, list, crop);
+    const int32_t width = placing->part.width, height = placing->part.height;
+    glViewport(placing->left - band * width, placing->bottom - band * height,
+               (2 * band + 1) * width, (2 * band + 1) * height);
+}
+
+static void set_culling(bool on)
+{
+    if (on)
+        glEnable(GL_CULL_FACE);
+    else
+        glDisable(GL_CULL_FACE);
+}
+
+// The second texture fetch is paid for only where and while something fades.
+static void draw_meshes(const Painter *painter, const DrawList *list, const Placing *placing,
+                        ProgramId still, ProgramId fading)
+{
+    const bool guarded = painter->options.discards_back_faces;
+    const int32_t band = guarded ? guard_band_pictures(placing->part.width, placing->part.height,
+                                                       painter->longest_viewport)
+                                 : 0;
+    const Crop crop = find_crop(placing, band);
+    set_viewport(placing, band);
+    mat4 view_projection;
+    find_view_projection(list, &crop, view_projection);
+    set_view(painter->programs[fading], list, view_projection);
+    set_view(painter->programs[still], list, view_projection);
     glDepthFunc(GL_LESS);
     GLuint current = 0;
     for (size_t i = 0; i < list->meshes.count; i++) {
         const MeshDraw *draw = &list->meshes.items[i];
-        const GLuint program = draw->from == draw->to ? still : fading;
+        const GLuint program = painter->programs[draw->from == draw->to ? still : fading];
+        const Vec3 eye = vec3_sub(list->camera.eye, draw->origin);
         if (program != current || draw->mesh != draw[-1].mesh || draw->fade != draw[-1].fade ||
             vec3_distance(draw->origin, draw[-1].origin) > 0) {
             glUseProgram(current = program);
             glBindVertexArray(draw->mesh);
-            set_vector(program, "eye", vec3_sub(list->camera.eye, draw->origin));
+            set_vector(program, "eye", eye);
             glUniform1f(glGetUniformLocation(program, "fade"), draw->fade);
         }
         if (draw->from != draw->to)
             bind_texture(1, draw->from);
         bind_texture(0, draw->to);
+        if (guarded)
+            set_culling(!draw->bounds || guard_band_holds(draw->bounds, eye, view_projection));
         glDrawElements(GL_TRIANGLES, (GLsizei)draw->index_count, GL_UNSIGNED_INT,
                        buffer_offset(draw->first_index * sizeof(uint32_t)));
     }
+    set_viewport(placing, 0);
 }
 
 // After the meshes, so that only the pixels which show it are shaded.
@@ -149,9 +178,8 @@ static void draw_shapes(Painter *painter, const DrawList *list, Rect part)
     shape_pass_draw(&painter->shape_pass, &list->shapes);
 }
 
-static void begin_picture(const Placing *placing)
+static void begin_picture(void)
 {
-    glViewport(placing->left, placing->bottom, placing->part.width, placing->part.height);
     glEnable(GL_DEPTH_TEST);
     glEnable(GL_CULL_FACE);
 }
@@ -159,14 +187,13 @@ static void begin_picture(const Placing *placing)
 void painter_draw(Painter *painter, const DrawList *list, const Placing *placing)
 {
     const DrawStyle *style = &list->style;
-    const Crop crop = find_crop(placing);
-    begin_picture(placing);
+    const Crop crop = find_crop(placing, 0);
+    begin_picture();
     glClearColor((float)style->background[0] / 255, (float)style->background[1] / 255,
                  (float)style->background[2] / 255, 1);
     glClear(GL_DEPTH_BUFFER_BIT | (style->flat_background ? GL_COLOR_BUFFER_BIT : 0));
     glPolygonMode(GL_FRONT_AND_BACK, style->wireframe ? GL_LINE : GL_FILL);
-    draw_meshes(list, &crop, painter->programs[PROGRAM_GROUND],
-                painter->programs[PROGRAM_GROUND_FADING]);
+    draw_meshes(painter, list, placing, PROGRAM_GROUND, PROGRAM_GROUND_FADING);
     glPolygonMode(GL_FRONT_AND_BACK, GL_FILL);
     if (!style->flat_background)
         draw_sky(painter, list, &crop);
@@ -176,18 +203,21 @@ void painter_draw(Painter *painter, const DrawList *list, const Placing *placing
 
 void painter_draw_ranges(const Painter *painter, const DrawList *list, const Placing *placing)
 {
-    const Crop crop = find_crop(placing);
-    begin_picture(placing);
+    begin_picture();
     glClearBufferfv(GL_COLOR, 0, (GLfloat[4]){0});
     glClear(GL_DEPTH_BUFFER_BIT);
-    draw_meshes(list, &crop, painter->programs[PROGRAM_RANGE], painter->programs[PROGRAM_RANGE]);
+    draw_meshes(painter, list, placing, PROGRAM_RANGE, PROGRAM_RANGE);
 }
 
-bool painter_create(Painter *painter, bool multisampled, Error *error)
+bool painter_create(Painter *painter, ProgramOptions options, Error *error)
 {
+    GLint viewport_sides[2];
+    glGetIntegerv(GL_MAX_VIEWPORT_DIMS, viewport_sides);
+    painter->longest_viewport = min_i32(viewport_sides[0], viewport_sides[1]);
+    painter->options = options;
     glGenVertexArrays(1, &painter->no_vertices);
     for (int32_t id = 0; id < PROGRAM_COUNT; id++)
-        if (!(painter->programs[id] = program_create((ProgramId)id, multisampled, error)))
+        if (!(painter->programs[id] = program_create((ProgramId)id, options, error)))
             return false;
     return true;
 }

@@ -6,6 +6,8 @@
 
 // Zero is destroyed.
 typedef struct {
+    ProgramOptions options;
+    int32_t longest_viewport;
     GLuint programs[PROGRAM_COUNT];
     GLuint no_vertices;
     ShapePass shape_pass;
@@ -18,7 +20,7 @@ typedef struct {
     int32_t left, bottom;
 } Placing;
 
-bool painter_create(Painter *painter, bool multisampled, Error *error);
+bool painter_create(Painter *painter, ProgramOptions options, Error *error);
 void painter_destroy(Painter *painter);
 void painter_draw(Painter *painter, const DrawList *list, const Placing *placing);
 // Metres along each ray, or 0, into a framebuffer of floats.

@@ -32,18 +32,20 @@ static const struct {
     [PROGRAM_SKY] = {"", {sky_vert, sky_frag}},
 };
 
-GLuint program_create(ProgramId id, bool multisampled, Error *error)
+GLuint program_create(ProgramId id, ProgramOptions options, Error *error)
 {
     const GLuint program = glCreateProgram();
     char log[400] = "";
     GLint ok = GL_TRUE;
     for (int stage = 0; ok && stage < 2; stage++) {
         const GLuint shader = glCreateShader(stage ? GL_FRAGMENT_SHADER : GL_VERTEX_SHADER);
-        glShaderSource(shader, 4,
-                       (const char *[]){"#version 330 core\n",
-                                        multisampled ? "#define MULTISAMPLED\n" : "",
-                                        sources[id].defines, sources[id].stages[stage]},
-                       NULL);
+        glShaderSource(
+            shader, 5,
+            (const char *[]){"#version 330 core\n",
+                             options.multisampled ? "#define MULTISAMPLED\n" : "",
+                             options.discards_back_faces ? "#define DISCARDS_BACK_FACES\n" : "",
+                             sources[id].defines, sources[id].stages[stage]},
+            NULL);
         glCompileShader(shader);
         glGetShaderiv(shader, GL_COMPILE_STATUS, &ok);
         glGetShaderInfoLog(shader, sizeof log, NULL, log);

@@ -15,8 +15,13 @@ typedef enum {
     PROGRAM_COUNT
 } ProgramId;
 
+typedef struct {
+    bool multisampled;
+    bool discards_back_faces; // see guard_band.h
+} ProgramOptions;
+
 // 0 on failure.
-GLuint program_create(ProgramId id, bool multisampled, Error *error);
+GLuint program_create(ProgramId id, ProgramOptions options, Error *error);
 
 // OpenGL takes offsets into buffers as pointers.
 static inline const void *buffer_offset(size_t bytes)
