@@ -1,27 +1,24 @@
 #include "app/viewer/additions.h"
 
-#include <pthread.h>
-
 #include "app/viewer/playback.h"
+#include "base/errand.h"
 #include "track/track_file.h"
 
 struct Additions {
-    pthread_t thread;
-    bool threaded;
+    Errand errand;
     Paths paths;
     const Source *source;
     TrackOptions options;
     size_t maps_before;
     ImportWatch watch;
-    // The thread's, until it is done:
+    // The errand's, until it is done:
     Tracks *tracks;
     Maps maps;
     bool ok;
     Error error;
-    atomic_bool done;
 };
 
-static void *read_all(void *context)
+static void read_all(void *context)
 {
     Additions *additions = context;
     Error *error = &additions->error;
@@ -42,9 +39,6 @@ static void *read_all(void *context)
         maps_lay(&additions->maps, &additions->source->info->grid, additions->maps_before, error);
     free(tracks.items);
     free(maps.items);
-    additions->done = true;
-    glfwPostEmptyEvent();
-    return NULL;
 }
 
 bool additions_start(Viewer *viewer, const char *const *paths, int32_t count)
@@ -66,8 +60,7 @@ bool additions_start(Viewer *viewer, const char *const *paths, int32_t count)
     additions->source = engine_source(viewer->session->engine);
     additions->options = viewer->session->options.tracks;
     additions->maps_before = viewer->session->setup.maps.count;
-    if (!(additions->threaded = pthread_create(&additions->thread, NULL, read_all, additions) == 0))
-        read_all(additions);
+    errand_start(&additions->errand, read_all, additions, glfwPostEmptyEvent);
     return true;
 }
 
@@ -103,7 +96,7 @@ static void show_tracks(Viewer *viewer, Tracks *tracks)
 void additions_collect(Viewer *viewer)
 {
     Additions *additions = viewer->additions;
-    if (!additions || !additions->done)
+    if (!additions || !additions->errand.done)
         return;
     if (!additions->ok) {
         viewer_complain(viewer, &additions->error);
@@ -122,8 +115,7 @@ void additions_cancel(Viewer *viewer)
     if (!additions)
         return;
     additions->watch.cancelled = true;
-    if (additions->threaded)
-        pthread_join(additions->thread, NULL);
+    errand_join(&additions->errand);
     tracks_free(additions->tracks);
     maps_free(&additions->maps);
     paths_free(&additions->paths);

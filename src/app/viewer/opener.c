@@ -1,25 +1,22 @@
 #include "app/viewer/opener.h"
 
-#include <pthread.h>
-
 #include "base/console.h"
+#include "base/errand.h"
 #include "base/files.h"
 #include "locate/locate.h"
 #include "locate/tile_location.h"
 
 struct Opener {
-    pthread_t thread;
-    bool threaded;
+    Errand errand;
     TerrainRequest request;
     StreamerOptions options;
     Paths dropped;
     char *present;
     ImportWatch watch;
-    // The thread's, until it is done:
+    // The errand's, until it is done:
     const char *name;
     Engine *engine;
     Error error;
-    atomic_bool done;
 };
 
 static Engine *open_together(Opener *opener, const char *first, size_t others_from, Error *error)
@@ -38,7 +35,7 @@ static Engine *open_together(Opener *opener, const char *first, size_t others_fr
     return engine;
 }
 
-static void *open_terrain(void *context)
+static void open_terrain(void *context)
 {
     Opener *opener = context;
     opener->engine = opener->dropped.count
@@ -46,8 +43,6 @@ static void *open_terrain(void *context)
                          : engine_open(&opener->request, &opener->options, &opener->error);
     if (!opener->engine && opener->present && opener->error.status == STATUS_NEEDS_HEIGHTS)
         opener->engine = open_together(opener, opener->name = opener->present, 0, &opener->error);
-    opener->done = true;
-    return NULL;
 }
 
 static Opener *start(Opener *opener, const StreamerOptions *options)
@@ -55,8 +50,7 @@ static Opener *start(Opener *opener, const StreamerOptions *options)
     opener->options = *options;
     opener->watch.percent = -1;
     opener->request.watch = &opener->watch;
-    if (!(opener->threaded = pthread_create(&opener->thread, NULL, open_terrain, opener) == 0))
-        open_terrain(opener);
+    errand_start(&opener->errand, open_terrain, opener, NULL);
     return opener;
 }
 
@@ -81,7 +75,7 @@ Opener *opener_start_dropped(const char *const *paths, int32_t count, const char
 
 bool opener_is_done(const Opener *opener)
 {
-    return opener->done;
+    return opener->errand.done;
 }
 
 int32_t opener_percent(const Opener *opener)
@@ -91,7 +85,7 @@ int32_t opener_percent(const Opener *opener)
 
 const char *opener_name(const Opener *opener)
 {
-    return opener->done            ? opener->name
+    return opener->errand.done     ? opener->name
            : opener->dropped.count ? opener->dropped.items[0]
                                    : opener->request.name;
 }
@@ -99,8 +93,7 @@ const char *opener_name(const Opener *opener)
 Engine *opener_finish(Opener *opener, bool cancel, Error *error)
 {
     opener->watch.cancelled = cancel;
-    if (opener->threaded)
-        pthread_join(opener->thread, NULL);
+    errand_join(&opener->errand);
     Engine *engine = opener->engine;
     *error = opener->error;
     paths_free(&opener->dropped);

@@ -1,34 +1,28 @@
 #include "app/viewer/place_prompt.h"
 
-#include <pthread.h>
-
+#include "base/errand.h"
 #include "base/utf8.h"
 
 struct PlaceSearch {
-    pthread_t thread;
-    bool threaded;
+    Errand errand;
     char *text;
     TerrainRequest request;
     ImportWatch watch;
     const Source *source;
     double exaggeration;
-    // The thread's, until it is done:
+    // The errand's, until it is done:
     Place place;
     Pose pose;
     bool found;
     Error error;
-    atomic_bool done;
 };
 
-static void *run_search(void *context)
+static void run_search(void *context)
 {
     PlaceSearch *search = context;
     search->found = place_find(search->text, &search->request, &search->place, &search->error) &&
                     look_at_pose(search->source, place_target(&search->place), search->exaggeration,
                                  &search->pose, &search->error);
-    search->done = true;
-    glfwPostEmptyEvent();
-    return NULL;
 }
 
 static void start_search(Viewer *viewer)
@@ -43,15 +37,13 @@ static void start_search(Viewer *viewer)
     search->request.watch = &search->watch;
     viewer_say(viewer, "looking for %s", search->text);
     viewer->hud.message_until_s = INFINITY;
-    if (!(search->threaded = pthread_create(&search->thread, NULL, run_search, search) == 0))
-        run_search(search);
+    errand_start(&search->errand, run_search, search, glfwPostEmptyEvent);
 }
 
 static void end_search(Viewer *viewer)
 {
     PlaceSearch *search = viewer->prompt.search;
-    if (search->threaded)
-        pthread_join(search->thread, NULL);
+    errand_join(&search->errand);
     free(search->text);
     free(search);
     viewer->prompt.search = NULL;
@@ -108,7 +100,7 @@ void prompt_take_key(Viewer *viewer, int key, int modifiers)
 void prompt_collect(Viewer *viewer)
 {
     const PlaceSearch *search = viewer->prompt.search;
-    if (!search || !search->done)
+    if (!search || !search->errand.done)
         return;
     if (!search->found) {
         viewer_complain(viewer, &search->error);
