@@ -49,11 +49,11 @@ static Source *open_in_frame(TileSet *heights, TileSet *imagery, const MapFrame 
     return source;
 }
 
-// `first` is the heights, or imagery that has none. It sets the extent.
-static Source *open_tiles(TileSet *first, TileSet *second, Web *web, Error *error)
+// Either may be NULL. The heights set the extent, if there are any.
+static Source *open_tiles(TileSet *heights, TileSet *imagery, Web *web, Error *error)
 {
+    const TileSet *first = heights ? heights : imagery;
     const Area area = first->area;
-    TileSet *heights = first->components == 1 ? first : NULL, *imagery = heights ? second : first;
     const MapFrame frame = map_frame_holding(area, finest_zoom(first), finest_zoom(imagery));
     return open_in_frame(heights, imagery, &frame, area, web, NULL, error);
 }
@@ -202,8 +202,7 @@ Source *layering_open(const Layering *layering, const Listener *listener, Error 
 {
     Layering rest = *layering;
     if (!rest.base && !rest.pack)
-        return open_tiles(rest.heights ? rest.heights : rest.imagery, rest.imagery, rest.web,
-                          error);
+        return open_tiles(rest.heights, rest.imagery, rest.web, error);
     if (!rest.base && !rest.imagery) {
         web_let_go(rest.web);
         return rest.pack;
@@ -215,7 +214,7 @@ Source *layering_open(const Layering *layering, const Listener *listener, Error 
     }
     Source *imagery = NULL;
     if (ok && rest.imagery) {
-        ok = (imagery = open_tiles(rest.imagery, NULL, NULL, error)) != NULL;
+        ok = (imagery = open_tiles(NULL, rest.imagery, NULL, error)) != NULL;
         rest.imagery = NULL;
     }
     if (!ok) {
