@@ -75,6 +75,14 @@ static bool stands_alone(const char *path)
     return alone;
 }
 
+static GDALDatasetH open_dataset(const char *path)
+{
+    static const char *const no_sidecars[] = {"", NULL};
+    CPLErrorReset();
+    return GDALOpenEx(path, GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR, NULL, NULL,
+                      stands_alone(path) ? no_sidecars : NULL);
+}
+
 GDALDatasetH input_dataset(const Input *input, int32_t worker, Error *error)
 {
     Handle *handles = input->library->workers[worker].handles;
@@ -83,10 +91,9 @@ GDALDatasetH input_dataset(const Input *input, int32_t worker, Error *error)
         i++;
     Handle handle = handles[i];
     if (handle.input != input) {
-        static const char *const no_sidecars[] = {"", NULL};
-        CPLErrorReset();
-        GDALDatasetH dataset = GDALOpenEx(input->path, GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR, NULL,
-                                          NULL, stands_alone(input->path) ? no_sidecars : NULL);
+        GDALDatasetH dataset = open_dataset(input->path);
+        if (!dataset && remote_url_in(input->path) && remote_give_up_head())
+            dataset = open_dataset(input->path);
         if (!dataset) {
             error_set(error, STATUS_FAILED, "%s is not a raster that GDAL can read: %s",
                       input->name, CPLGetLastErrorMsg());

@@ -30,6 +30,8 @@ static void start_gdal(void)
         CPLSetConfigOption("GDAL_HTTP_MAX_RETRY", "3");
         CPLSetConfigOption("GDAL_HTTP_RETRY_DELAY", "1");
     }
+    if (!CPLGetConfigOption("GDAL_HTTP_CONNECTTIMEOUT", NULL)) // libcurl's own is five minutes
+        CPLSetConfigOption("GDAL_HTTP_CONNECTTIMEOUT", "15");
     if (!CPLGetConfigOption("GDAL_CACHEMAX", NULL))
         GDALSetCacheMax64(192 << 20);
     GDALAllRegister();

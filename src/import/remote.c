@@ -1,5 +1,6 @@
 #include "import/remote.h"
 
+#include <cpl_conv.h>
 #include <cpl_vsi.h>
 #include <stdio.h>
 #include <string.h>
@@ -46,6 +47,15 @@ void remote_hide_keys(const Words *names, Error *error)
             replace(error, part, 1 + strcspn(part + 1, "&"), "");
         free(shown);
     }
+}
+
+bool remote_give_up_head(void)
+{
+    if (CPLGetConfigOption("CPL_VSIL_CURL_USE_HEAD", NULL))
+        return false;
+    CPLSetConfigOption("CPL_VSIL_CURL_USE_HEAD", "NO");
+    VSICurlClearCache();
+    return true;
 }
 
 bool remote_is_json(const char *url)

@@ -9,3 +9,6 @@ const char *remote_url_in(const char *name);
 void remote_hide_keys(const Words *names, Error *error);
 // Whether a URL whose name does not tell has JSON behind it.
 bool remote_is_json(const char *url);
+// Makes GDAL ask for sizes with GET, and forget what HEAD told it. By itself it does so after a
+// 405, but not after a 501. False if that was already chosen, one way or the other.
+bool remote_give_up_head(void);

@@ -1,6 +1,6 @@
 """`pack` and `mesh` take part of a raster, of one on a server, or of web tiles, and read no more."""
 import tiles
-from servers import Nginx
+from servers import Mock, Nginx
 from support import *
 
 AREA = (7.68, 45.96, 7.71, 45.98)
@@ -58,6 +58,13 @@ class Rasters(Case):
 
     def test_a_server_without_ranges_still_serves(self):
         self.same(self.heights(f"{self.nginx.url}/whole/dem.tif"), self.values)
+
+    def test_a_server_without_head_still_serves_and_a_refusal_has_its_status(self):
+        write_raster("www/small.tif", self.values[:200, :300], self.PLACE, "EPSG:4326", "COG")
+        with Mock(Path("www"), lambda name, offset: {"small.tif": None, "secret.tif": 403}.get(name, 404)) as server:
+            self.same(self.heights(f"{server.url}/small.tif"), self.values[:200, :300])
+            for name, status in (("secret.tif", "403"), ("none.tif", "404")):
+                self.refuses(("pack", f"{server.url}/{name}", "-o", "none"), name, f": {status}")
 
     def test_a_zoom_takes_an_overview(self):
         self.nginx.take_log()
