@@ -33,13 +33,17 @@ bool terrain_is_pack(const char *name)
            ((is_manifest(name) || (is_url(name) && !is_raster_url(name))) && !is_tile_source(name));
 }
 
+// URLs and GDAL's own names, such as NETCDF:file:variable, are not paths.
+static bool may_be_gdal_name(const char *name)
+{
+    return strchr(name, ':') || strncmp(name, "/vsi", 4) == 0;
+}
+
 bool terrain_request_check(const TerrainRequest *request, Error *error)
 {
-    // URLs and GDAL's own names, such as NETCDF:file:variable, are not paths.
     const char *name = request->name;
-    return strcmp(name, "demo") == 0 || is_tile_source(name) || strchr(name, ':') ||
-           strncmp(name, "/vsi", 4) == 0 || access(name, R_OK) == 0 ||
-           FAIL(error, "cannot read %s: %s", name, strerror(errno));
+    return strcmp(name, "demo") == 0 || is_tile_source(name) || may_be_gdal_name(name) ||
+           access(name, R_OK) == 0 || FAIL(error, "cannot read %s: %s", name, strerror(errno));
 }
 
 // Whether a word on the command line is this option, or its value.
@@ -155,7 +159,7 @@ static Source *open_layers(TerrainRequest *request, const char *imagery, Error *
     bool is_tiles = (is_world(request->name) || !is_pack_folder(request->name)) &&
                     is_streamed(request->name, option || request->pack.imagery.count);
     const char *photo = request->pack.imagery.count ? request->pack.imagery.items[0] : NULL;
-    if (is_tiles && photo && !is_url(photo) && !file_exists(photo)) {
+    if (is_tiles && photo && !may_be_gdal_name(photo) && !file_exists(photo)) {
         error_set(error, STATUS_FAILED,
                   "%s: there is no such file, and `terrawave sources` has no such name", photo);
         return NULL;

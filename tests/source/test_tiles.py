@@ -74,6 +74,7 @@ class Tiles(Case):
 
     def test_a_mistyped_source_of_imagery_is_named(self):
         self.refuses(("info", "heights.json", "--imagery", "sentinel2"), "sentinel2", "no such")
+        self.refuses(("info", "heights.json", "--imagery", "/vsizip/photos.zip/a.tif"), "a photograph", "--bounds", status=2)
 
     def test_nothing_is_drawn_outside_the_bounds(self):
         above = self.shot("heights.json", "--imagery", "photo.json", "--camera", "45.975,7.70,60000,0,-90", "--unlit", *MAGENTA)
