@@ -4,6 +4,8 @@ import gzip
 import io
 import zipfile
 
+from scipy import signal
+
 from tracks import *
 
 COUNT = 600
@@ -116,6 +118,14 @@ class Cleaning(Case):
             length, climb, _ = self.totals(places(500000 + 3000 * share + east, 5000000 + 4000 * share + north),
                                            1000 + 300 * np.sin(np.pi * share) + 1.5 * up, np.arange(count))
             self.same([length / LENGTH, climb / 300], [1, 1], 0.03)
+
+    def test_a_slow_walk_gains_little_from_noise_that_drifts(self):
+        times = np.arange(3600)
+        for speed, memory_s in ((0.8, 10), (0.8, 30), (1.3, 60)):
+            keep = np.exp(-1 / memory_s)
+            east, north = signal.lfilter([3 * np.sqrt(1 - keep**2)], [1, -keep], np.random.default_rng(memory_s).normal(size=(2, 3600)))
+            length = self.totals(places(500000 + speed * times + east, 5000000 + north), None, times)[0]
+            self.same(length / (speed * times[-1]), 1, 0.06)
 
     def test_clean_hairpins_and_circles_keep_their_length(self):
         along = np.arange(0, 3000, 1.5)
