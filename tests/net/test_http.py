@@ -50,7 +50,7 @@ class Http(Case):
         log = self.nginx.take_log()
         self.assertLessEqual(len({line[0] for line in log}), 6)
         self.same(len(log), report["requests"], 6)  # some may be in flight at the end
-        spans = sorted((name, *map(int, span[6:].split("-"))) for _, name, span in log if span != "-")
+        spans = sorted((name, *map(int, span[6:].split("-"))) for _, name, span, _ in log if span != "-")
         for before, after in zip(spans, spans[1:]):
             self.assertTrue(before[0] != after[0] or before[2] < after[1], (before, after))
         starts = [record[0] for record in read_index("pack", "imagery").values()]

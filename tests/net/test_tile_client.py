@@ -59,6 +59,17 @@ class Client(Case):
         self.assertEqual(collections.Counter(line[1] for line in log).most_common(1)[0][1], 1)
         self.assertLessEqual(len({line[0] for line in log}), 12)
 
+    def test_http2_carries_every_tile_and_range_on_one_connection(self):
+        with tempfile.TemporaryDirectory() as folder:
+            shutil.copytree(self.folder, folder, dirs_exist_ok=True, ignore=shutil.ignore_patterns("nginx"))
+            nginx = Nginx(folder)
+            self.addCleanup(nginx.stop)
+            for name in ("heights.json", "heights.pmtiles"):
+                self.same(self.shot(f"{nginx.http2_url}/{name}", *CAMERA, env={"CURL_CA_BUNDLE": f"{folder}/nginx/cert.pem"}), self.local)
+                log = nginx.take_log()
+                self.assertGreater(len(log), 5)
+                self.assertEqual({(line[0], line[3]) for line in log}, {(log[0][0], "HTTP/2.0")})
+
     def test_the_cache_follows_the_servers_word(self):
         for headers, again in (({}, set()), ({"Cache-Control": "max-age=600", "ETag": 1}, set()), ({"ETag": 1}, {304}),
                                ({"Cache-Control": "max-age=0"}, {200}), ({"Cache-Control": "no-store"}, {200})):

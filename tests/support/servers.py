@@ -10,10 +10,10 @@ from pathlib import Path
 NGINX = """daemon off; master_process off; pid nginx.pid; error_log error.log;
 events {{}}
 http {{
-    log_format brief '$connection $uri $http_range'; access_log access.log brief;
+    log_format brief '$connection $uri $http_range $server_protocol'; access_log access.log brief;
     client_body_temp_path .; proxy_temp_path .; fastcgi_temp_path .; uwsgi_temp_path .; scgi_temp_path .;
     server {{
-        listen 127.0.0.1:{plain}; listen 127.0.0.1:{secure} ssl;
+        listen 127.0.0.1:{plain}; listen 127.0.0.1:{secure} ssl; listen 127.0.0.1:{http2} ssl http2;
         ssl_certificate cert.pem; ssl_certificate_key key.pem;
         root {root};
         gzip on; gzip_types *;
@@ -38,12 +38,16 @@ class Nginx:
     def __init__(self, root):
         self.folder = Path(root, "nginx")
         self.folder.mkdir()
-        plain, secure = free_port(), free_port()
+        ports = set()
+        while len(ports) < 3:
+            ports.add(free_port())
+        plain, secure, http2 = ports
+        self.http2_url = f"https://127.0.0.1:{http2}"
         self.url, self.secure_url = f"http://127.0.0.1:{plain}", f"https://127.0.0.1:{secure}"
         subprocess.run("openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=test "
                        "-addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem".split(),
                        cwd=self.folder, check=True, capture_output=True)
-        (self.folder / "nginx.conf").write_text(NGINX.format(plain=plain, secure=secure, root=root))
+        (self.folder / "nginx.conf").write_text(NGINX.format(plain=plain, secure=secure, http2=http2, root=root))
         self.process = subprocess.Popen([shutil.which("nginx") or "/usr/sbin/nginx", "-p", self.folder, "-e", "error.log",
                                          "-c", "nginx.conf"])
         while not (self.folder / "nginx.pid").exists():
