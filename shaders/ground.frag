@@ -22,7 +22,9 @@ vec4 fetch(sampler2D image, vec2 centre, vec2 within)
 {
     ivec2 size = textureSize(image, 0);
     float apart = length((centre - within) * vec2(size));
-    vec4 filtered = texture(image, centre);
+    // llvmpipe's anisotropic filter visits every texel of a footprint, and would take many seconds
+    // over one that is thousands of patches wide.
+    vec4 filtered = texture(image, clamp(centre, -0.5, 1.5));
     if (apart < 10.0)
         return filtered;
     ivec2 texel = clamp(ivec2(within * vec2(size)), ivec2(0), size - 1);

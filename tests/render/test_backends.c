@@ -2,6 +2,7 @@
 #include "support/studio.h"
 
 #include <glad/gl.h>
+#include <unistd.h>
 
 #include "render/cpu/cpu_backend.h"
 #include "render/gl/framebuffer.h"
@@ -197,6 +198,24 @@ static void multisampling_takes_no_colour_from_outside_a_triangle(void **state)
     studio_close(&studio);
 }
 
+// As where a pixel's centre lies outside a sliver that is seen edge on.
+static void a_footprint_of_thousands_of_textures_does_not_hang_the_filter(void **state)
+{
+    (void)state;
+    Studio studio = studio_open(studio_gl(true), WIDTH, HEIGHT, 1);
+    Vertex vertices[4];
+    for (int32_t i = 0; i < 4; i++)
+        vertices[i] = studio_vertex(&studio, (Vec3){i & 1 ? 9 : -9, i & 2 ? 9 : -9, 5},
+                                    i & 1 ? 1e5 : -1e5, i & 2 ? 1e5 : -1e5);
+    studio_add(&studio, &(MeshData){vertices, (uint32_t[]){0, 1, 2, 2, 1, 3}, 4, 6},
+               studio_texture(&studio, 256, 4, false, black_band));
+    alarm(120); // ends a hang, which would last for days
+    studio_draw(&studio);
+    alarm(0);
+    assert_int_equal(studio_pixel(&studio, 10, 10)[1], 255);
+    studio_close(&studio);
+}
+
 // A sheet that is wider than the picture, and `overhang` pixels more on the left. Down every second
 // column of pixel centres it has a sliver, about as wide as a step of the subpixel grid, that may
 // face either way.
@@ -373,6 +392,7 @@ int main(void)
         cmocka_unit_test(a_picture_that_opengl_draws_in_parts_has_no_join),
         cmocka_unit_test(ranges_are_the_same),
         cmocka_unit_test(multisampling_takes_no_colour_from_outside_a_triangle),
+        cmocka_unit_test(a_footprint_of_thousands_of_textures_does_not_hang_the_filter),
         cmocka_unit_test(slivers_in_clipped_ground_leave_no_pinhole),
         cmocka_unit_test(two_guests_share_a_framebuffer_and_leave_the_state_alone),
         cmocka_unit_test(an_opengl_error_becomes_a_fault),
