@@ -49,12 +49,11 @@ static Source *open_in_frame(TileSet *heights, TileSet *imagery, const MapFrame 
     return source;
 }
 
-// Either may be NULL. The heights set the extent, if there are any.
-static Source *open_tiles(TileSet *heights, TileSet *imagery, Web *web, Error *error)
+// One of the sets may be NULL.
+static Source *open_tiles(TileSet *heights, TileSet *imagery, Area area, Web *web, Error *error)
 {
-    const TileSet *first = heights ? heights : imagery;
-    const Area area = first->area;
-    const MapFrame frame = map_frame_holding(area, finest_zoom(first), finest_zoom(imagery));
+    const MapFrame frame =
+        map_frame_holding(area, finest_zoom(heights ? heights : imagery), finest_zoom(imagery));
     return open_in_frame(heights, imagery, &frame, area, web, NULL, error);
 }
 
@@ -202,19 +201,20 @@ Source *layering_open(const Layering *layering, const Listener *listener, Error 
 {
     Layering rest = *layering;
     if (!rest.base && !rest.pack)
-        return open_tiles(rest.heights, rest.imagery, rest.web, error);
+        return open_tiles(rest.heights, rest.imagery,
+                          (rest.heights ? rest.heights : rest.imagery)->area, rest.web, error);
     if (!rest.base && !rest.imagery) {
         web_let_go(rest.web);
         return rest.pack;
     }
     bool ok = !rest.pack || check_on_earth(rest.pack, error);
     if (ok && rest.heights) {
-        ok = (rest.pack = open_tiles(rest.heights, NULL, NULL, error)) != NULL;
+        ok = (rest.pack = open_tiles(rest.heights, NULL, rest.heights->area, NULL, error)) != NULL;
         rest.heights = NULL;
     }
     Source *imagery = NULL;
     if (ok && rest.imagery) {
-        ok = (imagery = open_tiles(NULL, rest.imagery, NULL, error)) != NULL;
+        ok = (imagery = open_tiles(NULL, rest.imagery, rest.imagery->area, NULL, error)) != NULL;
         rest.imagery = NULL;
     }
     if (!ok) {
