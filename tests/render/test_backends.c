@@ -206,10 +206,10 @@ static void a_footprint_of_thousands_of_textures_does_not_hang_the_filter(void *
     Vertex vertices[4];
     for (int32_t i = 0; i < 4; i++)
         vertices[i] = studio_vertex(&studio, (Vec3){i & 1 ? 9 : -9, i & 2 ? 9 : -9, 5},
-                                    i & 1 ? 1e5 : -1e5, i & 2 ? 1e5 : -1e5);
+                                    i & 1 ? 1e5 : -1e5, (i & 1 ? 1e5 : -1e5) + (i >> 1));
     studio_add(&studio, &(MeshData){vertices, (uint32_t[]){0, 1, 2, 2, 1, 3}, 4, 6},
                studio_texture(&studio, 256, 4, false, black_band));
-    alarm(120); // ends a hang, which would last for days
+    alarm(120); // ends a hang
     studio_draw(&studio);
     alarm(0);
     assert_int_equal(studio_pixel(&studio, 10, 10)[1], 255);
