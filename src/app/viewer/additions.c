@@ -1,17 +1,17 @@
 #include "app/viewer/additions.h"
 
 #include "app/viewer/playback.h"
-#include "base/errand.h"
+#include "base/background_task.h"
 #include "track/track_file.h"
 
 struct Additions {
-    Errand errand;
+    BackgroundTask task;
     Paths paths;
     const Source *source;
     TrackOptions options;
     size_t maps_before;
     ImportWatch watch;
-    // The errand's, until it is done:
+    // The task's, until it is done:
     Tracks *tracks;
     Maps maps;
     bool ok;
@@ -60,7 +60,7 @@ bool additions_start(Viewer *viewer, const char *const *paths, int32_t count)
     additions->source = engine_source(viewer->session->engine);
     additions->options = viewer->session->options.tracks;
     additions->maps_before = viewer->session->setup.maps.count;
-    errand_start(&additions->errand, read_all, additions, glfwPostEmptyEvent);
+    background_task_start(&additions->task, read_all, additions, glfwPostEmptyEvent);
     return true;
 }
 
@@ -96,7 +96,7 @@ static void show_tracks(Viewer *viewer, Tracks *tracks)
 void additions_collect(Viewer *viewer)
 {
     Additions *additions = viewer->additions;
-    if (!additions || !additions->errand.done)
+    if (!additions || !additions->task.done)
         return;
     if (!additions->ok) {
         viewer_complain(viewer, &additions->error);
@@ -115,7 +115,7 @@ void additions_cancel(Viewer *viewer)
     if (!additions)
         return;
     additions->watch.cancelled = true;
-    errand_join(&additions->errand);
+    background_task_join(&additions->task);
     tracks_free(additions->tracks);
     maps_free(&additions->maps);
     paths_free(&additions->paths);

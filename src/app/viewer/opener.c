@@ -1,19 +1,19 @@
 #include "app/viewer/opener.h"
 
+#include "base/background_task.h"
 #include "base/console.h"
-#include "base/errand.h"
 #include "base/files.h"
 #include "locate/locate.h"
 #include "locate/tile_location.h"
 
 struct Opener {
-    Errand errand;
+    BackgroundTask task;
     TerrainRequest request;
     StreamerOptions options;
     Paths dropped;
     char *present;
     ImportWatch watch;
-    // The errand's, until it is done:
+    // The task's, until it is done:
     const char *name;
     Engine *engine;
     Error error;
@@ -50,7 +50,7 @@ static Opener *start(Opener *opener, const StreamerOptions *options)
     opener->options = *options;
     opener->watch.percent = -1;
     opener->request.watch = &opener->watch;
-    errand_start(&opener->errand, open_terrain, opener, NULL);
+    background_task_start(&opener->task, open_terrain, opener, NULL);
     return opener;
 }
 
@@ -75,7 +75,7 @@ Opener *opener_start_dropped(const char *const *paths, int32_t count, const char
 
 bool opener_is_done(const Opener *opener)
 {
-    return opener->errand.done;
+    return opener->task.done;
 }
 
 int32_t opener_percent(const Opener *opener)
@@ -85,7 +85,7 @@ int32_t opener_percent(const Opener *opener)
 
 const char *opener_name(const Opener *opener)
 {
-    return opener->errand.done     ? opener->name
+    return opener->task.done       ? opener->name
            : opener->dropped.count ? opener->dropped.items[0]
                                    : opener->request.name;
 }
@@ -93,7 +93,7 @@ const char *opener_name(const Opener *opener)
 Engine *opener_finish(Opener *opener, bool cancel, Error *error)
 {
     opener->watch.cancelled = cancel;
-    errand_join(&opener->errand);
+    background_task_join(&opener->task);
     Engine *engine = opener->engine;
     *error = opener->error;
     paths_free(&opener->dropped);

@@ -1,16 +1,16 @@
 #include "app/viewer/place_prompt.h"
 
-#include "base/errand.h"
+#include "base/background_task.h"
 #include "base/utf8.h"
 
 struct PlaceSearch {
-    Errand errand;
+    BackgroundTask task;
     char *text;
     TerrainRequest request;
     ImportWatch watch;
     const Source *source;
     double exaggeration;
-    // The errand's, until it is done:
+    // The task's, until it is done:
     Place place;
     Pose pose;
     bool found;
@@ -37,13 +37,13 @@ static void start_search(Viewer *viewer)
     search->request.watch = &search->watch;
     viewer_say(viewer, "looking for %s", search->text);
     viewer->hud.message_until_s = INFINITY;
-    errand_start(&search->errand, run_search, search, glfwPostEmptyEvent);
+    background_task_start(&search->task, run_search, search, glfwPostEmptyEvent);
 }
 
 static void end_search(Viewer *viewer)
 {
     PlaceSearch *search = viewer->prompt.search;
-    errand_join(&search->errand);
+    background_task_join(&search->task);
     free(search->text);
     free(search);
     viewer->prompt.search = NULL;
@@ -100,7 +100,7 @@ void prompt_take_key(Viewer *viewer, int key, int modifiers)
 void prompt_collect(Viewer *viewer)
 {
     const PlaceSearch *search = viewer->prompt.search;
-    if (!search || !search->errand.done)
+    if (!search || !search->task.done)
         return;
     if (!search->found) {
         viewer_complain(viewer, &search->error);

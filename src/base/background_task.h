@@ -7,14 +7,15 @@
 
 typedef struct {
     void (*run)(void *context);
-    void (*wake)(void); // called on the errand's thread once it is done; may be NULL
+    void (*wake)(void); // called on the task's thread once it is done; may be NULL
     void *context;
     pthread_t thread;
     bool threaded;
     atomic_bool done; // all that `run` wrote may be read
-} Errand;
+} BackgroundTask;
 
 // If there is no thread to be had, it runs before this returns.
-void errand_start(Errand *errand, void (*run)(void *context), void *context, void (*wake)(void));
-// Waits for it. Call this once, before the errand is freed.
-void errand_join(Errand *errand);
+void background_task_start(BackgroundTask *task, void (*run)(void *context), void *context,
+                           void (*wake)(void));
+// Waits for it. Call this once, before the task is freed.
+void background_task_join(BackgroundTask *task);
