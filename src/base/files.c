@@ -32,6 +32,11 @@ bool is_regular_file(const char *path)
     return stat(path, &facts) == 0 && S_ISREG(facts.st_mode);
 }
 
+bool may_be_gdal_name(const char *name)
+{
+    return strchr(name, ':') || strncmp(name, "/vsi", 4) == 0;
+}
+
 bool path_has_extension(const char *path, const char *extension)
 {
     const size_t length = strlen(path), tail = strlen(extension);

@@ -15,6 +15,8 @@ bool is_folder(const char *path);
 bool is_regular_file(const char *path);
 // Case-blind; `extension` includes the dot.
 bool path_has_extension(const char *path, const char *extension);
+// URLs and GDAL's own names, such as NETCDF:file:variable, are not paths.
+bool may_be_gdal_name(const char *name);
 
 // Appends a whole file to `out`, followed by a zero byte that is not counted.
 bool file_read(const char *path, size_t limit, Bytes *out, Error *error);

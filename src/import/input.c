@@ -263,8 +263,7 @@ static bool open_any(Library *library, const char *path, int32_t depth, Inputs *
 
 bool library_open(Library *library, const char *path, Inputs *inputs, Error *error)
 {
-    const bool gdal_syntax = strncmp(path, "/vsi", 4) == 0 || strchr(path, ':');
-    if (access(path, R_OK) != 0 && !(gdal_syntax && errno == ENOENT))
+    if (access(path, R_OK) != 0 && !(may_be_gdal_name(path) && errno == ENOENT))
         return FAIL(error, "cannot read %s: %s", path, strerror(errno));
     const size_t before = inputs->count;
     // GDAL would otherwise download all of a URL, and not only the ranges that are read.

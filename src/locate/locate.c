@@ -33,12 +33,6 @@ bool terrain_is_pack(const char *name)
            ((is_manifest(name) || (is_url(name) && !is_raster_url(name))) && !is_tile_source(name));
 }
 
-// URLs and GDAL's own names, such as NETCDF:file:variable, are not paths.
-static bool may_be_gdal_name(const char *name)
-{
-    return strchr(name, ':') || strncmp(name, "/vsi", 4) == 0;
-}
-
 bool terrain_request_check(const TerrainRequest *request, Error *error)
 {
     const char *name = request->name;
