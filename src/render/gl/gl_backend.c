@@ -270,7 +270,7 @@ RenderBackend *gl_backend_create(GlLoader loader, const GlOptions *options, Erro
     find_limits(gl, full_quality);
     const ProgramOptions programs = {.multisampled = full_quality,
                                      .discards_back_faces = backend->is_software};
-    if (painter_create(&gl->painter, programs, error))
+    if (painter_create(&gl->painter, programs, gl->longest_side, error))
         return backend;
     destroy(backend);
     return NULL;

@@ -7,7 +7,7 @@ enum {
     LONGEST_VIEWPORT = 8192, // a float then still has several bits below the subpixel grid's
 };
 
-int32_t guard_band_pictures(int32_t width, int32_t height, int32_t longest_viewport)
+int32_t guard_band_width(int32_t width, int32_t height, int32_t longest_viewport)
 {
     const int32_t across =
         min_i32(longest_viewport, LONGEST_VIEWPORT) / max_i32(max_i32(width, height), 1);

@@ -12,6 +12,6 @@
 #include <cglm/types.h>
 
 // How many times a picture of this size fits between its own edge and the viewport's. May be 0.
-int32_t guard_band_pictures(int32_t width, int32_t height, int32_t longest_viewport);
+int32_t guard_band_width(int32_t width, int32_t height, int32_t longest_viewport);
 // The eye is in the bounds' coordinates, and the matrix takes positions relative to it.
 bool guard_band_holds(const MeshBounds *bounds, Vec3 eye, mat4 view_projection);

@@ -103,8 +103,8 @@ static void draw_meshes(const Painter *painter, const DrawList *list, const Plac
                         ProgramId still, ProgramId fading)
 {
     const bool guarded = painter->options.discards_back_faces;
-    const int32_t band = guarded ? guard_band_pictures(placing->part.width, placing->part.height,
-                                                       painter->longest_viewport)
+    const int32_t band = guarded ? guard_band_width(placing->part.width, placing->part.height,
+                                                    painter->longest_viewport)
                                  : 0;
     const Crop crop = find_crop(placing, band);
     set_viewport(placing, band);
@@ -209,11 +209,10 @@ void painter_draw_ranges(const Painter *painter, const DrawList *list, const Pla
     draw_meshes(painter, list, placing, PROGRAM_RANGE, PROGRAM_RANGE);
 }
 
-bool painter_create(Painter *painter, ProgramOptions options, Error *error)
+bool painter_create(Painter *painter, ProgramOptions options, int32_t longest_viewport,
+                    Error *error)
 {
-    GLint viewport_sides[2];
-    glGetIntegerv(GL_MAX_VIEWPORT_DIMS, viewport_sides);
-    painter->longest_viewport = min_i32(viewport_sides[0], viewport_sides[1]);
+    painter->longest_viewport = longest_viewport;
     painter->options = options;
     glGenVertexArrays(1, &painter->no_vertices);
     for (int32_t id = 0; id < PROGRAM_COUNT; id++)

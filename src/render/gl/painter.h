@@ -20,7 +20,8 @@ typedef struct {
     int32_t left, bottom;
 } Placing;
 
-bool painter_create(Painter *painter, ProgramOptions options, Error *error);
+bool painter_create(Painter *painter, ProgramOptions options, int32_t longest_viewport,
+                    Error *error);
 void painter_destroy(Painter *painter);
 void painter_draw(Painter *painter, const DrawList *list, const Placing *placing);
 // Metres along each ray, or 0, into a framebuffer of floats.
