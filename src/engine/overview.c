@@ -10,10 +10,18 @@
 // this.
 #define FINEST_CELL_M 2.0
 
-// The highest ground within `reach` samples of a point.
+// The highest ground within `reach` samples of a point. Both are of the subject's grid.
 static double highest_near(const Source *source, GridPoint point, double reach)
 {
-    const GridPoint near = grid_nearest(&source->info->grid, point);
+    const Grid *grid = &source->info->grid, *own = &source_subject(source)->info->grid;
+    if (own != grid) {
+        Vec3 own_step, step, unused;
+        grid_steps(own, grid_nearest(own, point), &own_step, &unused);
+        point = grid_nearest(grid, grid_locate(grid, grid_up(own, point)));
+        grid_steps(grid, point, &step, &unused);
+        reach *= vec3_length(own_step) / vec3_length(step);
+    }
+    const GridPoint near = grid_nearest(grid, point);
     const Rect samples =
         rect_grown((Rect){floor_i32(near.x), floor_i32(near.y), 1, 1}, ceil_i32(reach));
     double range_m[2];
@@ -104,7 +112,7 @@ bool overview_find(const Source *source, Lens lens, double exaggeration, Pose *p
 Flight overview_flight(const Source *source, const Pose *start)
 {
     enum { SECONDS = 20, WIDEST_SAMPLES = 700 };
-    const Grid *grid = &source->info->grid;
+    const Grid *grid = &source_subject(source)->info->grid;
     Vec3 step, unused;
     grid_steps(grid, grid_centre(grid), &step, &unused);
     // Most of a circle, no larger on a country than on a valley.

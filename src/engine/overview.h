@@ -5,7 +5,7 @@
 #include "source/source.h"
 
 Pose overview_pose(const Source *source, Lens lens, double exaggeration);
-// Twenty seconds, low over the ground, starting at `start` if that is not NULL.
+// Twenty seconds, low over the subject's ground, starting at `start` if that is not NULL.
 Flight overview_flight(const Source *source, const Pose *start);
 
 // The same; but a terrain that is set into a base is seen over whatever is in the way, with some of

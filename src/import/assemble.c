@@ -2,6 +2,7 @@
 
 #include "import/excerpt.h"
 #include "import/georeference.h"
+#include "import/level_ground.h"
 #include "import/place.h"
 #include "import/shared_grid.h"
 
@@ -104,7 +105,7 @@ static bool open_files(Assembly *assembly, const Request *request, int32_t threa
     if (crs_file)
         provenance_add_name(&assembly->provenance, crs_file);
     free(crs_file);
-    return (sources[TILE_HEIGHTS] ||
+    return (sources[TILE_HEIGHTS] || options->photo_alone ||
             open_all(assembly->library, &request->dems, &assembly->dem_inputs, error)) &&
            (assembly->tiles.has_imagery ||
             open_all(assembly->library, &options->imagery, &assembly->picture_inputs, error)) &&
@@ -173,11 +174,39 @@ static bool find_imagery(Assembly *assembly, const Request *request, const Groun
             join(&assembly->imagery, pictures, threads, error));
 }
 
+// Such a photo has only its own georeferencing to go by.
+static bool find_photo_alone(Assembly *assembly, const Request *request, PackInput *input,
+                             Ground *ground, const GeoRaster **imagery, Error *error)
+{
+    const Inputs *pictures = &assembly->picture_inputs;
+    if (!georeference_photos(&assembly->atlas, pictures, &request->pack, error) ||
+        !read_pictures(assembly, &request->pack, error) ||
+        !join(&assembly->imagery, pictures, input->threads, error))
+        return false;
+    *imagery = &assembly->imagery.whole;
+    assembly->level_ground = level_ground_under(&(*imagery)->frame);
+    *ground = (Ground){&assembly->level_ground, assembly->level_ground.frame, WGS84};
+    input->unit_m = 1;
+    return true;
+}
+
+static bool find_layers(Assembly *assembly, const Request *request, PackInput *input,
+                        Manifest *manifest, Ground *ground, const GeoRaster **imagery, Error *error)
+{
+    if (request->pack.photo_alone)
+        return find_photo_alone(assembly, request, input, ground, imagery, error);
+    return (assembly->tiles.sources[TILE_HEIGHTS]
+                ? find_ground_in_tiles(assembly, request, input, manifest, ground, error)
+                : find_ground_in_files(assembly, request, input, ground, error)) &&
+           find_imagery(assembly, request, ground, input->threads, manifest, imagery, error);
+}
+
 static bool assemble_inputs(Assembly *assembly, const Request *request, PackInput *input,
                             Manifest *manifest, Error *error)
 {
     enum { TILE_READERS = 8 }; // most of whom are waiting for the network
-    if (!tile_inputs_find(&assembly->tiles, request, &assembly->provenance, error))
+    if (!request->pack.photo_alone &&
+        !tile_inputs_find(&assembly->tiles, request, &assembly->provenance, error))
         return false;
     if (assembly->tiles.web && !request->threads)
         input->threads = max_i32(input->threads, TILE_READERS);
@@ -185,10 +214,7 @@ static bool assemble_inputs(Assembly *assembly, const Request *request, PackInpu
     const GeoRaster *imagery;
     SharedGrid grid;
     if (!open_files(assembly, request, input->threads, error) ||
-        !(assembly->tiles.sources[TILE_HEIGHTS]
-              ? find_ground_in_tiles(assembly, request, input, manifest, &ground, error)
-              : find_ground_in_files(assembly, request, input, &ground, error)) ||
-        !find_imagery(assembly, request, &ground, input->threads, manifest, &imagery, error) ||
+        !find_layers(assembly, request, input, manifest, &ground, &imagery, error) ||
         !bring_to_one_grid(assembly, &ground.wanted, ground.raster, imagery, input, &grid, error))
         return false;
     manifest->info.shift = grid.shift;

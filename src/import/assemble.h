@@ -18,6 +18,7 @@ typedef struct {
     Dem *dems;
     Picture *pictures;
     Mosaic heights, imagery;
+    GeoRaster level_ground; // under a photo that comes alone
     Resampler *resamplers[2];
 } Assembly;
 

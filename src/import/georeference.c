@@ -201,6 +201,33 @@ bool georeference_check(const Input *dem, const ImportOptions *options, Error *e
     return false;
 }
 
+bool georeference_photos(Atlas *atlas, const Inputs *photos, const ImportOptions *options,
+                         Error *error)
+{
+    bool has_crs = options->crs || seems_degrees(&photos->items[0]->geo.frame);
+    for (size_t i = 0; i < photos->count; i++) {
+        has_crs = has_crs || photos->items[i]->own_crs;
+        if (!photos->items[i]->placed)
+            return FAIL(error,
+                        "%s has no georeferencing, so it has no place on web tiles; give it a "
+                        "world file, or a DEM to lie on",
+                        photos->items[i]->name);
+    }
+    if (!has_crs)
+        return FAIL(error, "%s names no CRS; give it with --crs", photos->items[0]->name);
+    if (!georeference_dems(atlas, photos, &(Inputs){0}, options, error))
+        return false;
+    for (size_t i = 0; i < photos->count; i++) {
+        const Input *photo = photos->items[i];
+        const Crs *crs = photo->geo.frame.crs;
+        if (!crs || !crs->globe || !body_is_earth(input_body(photo)))
+            return FAIL(error, "%s has no place on the earth; --crs gives it one", photo->name);
+        if (!georeference_check(photo, options, error))
+            return false;
+    }
+    return true;
+}
+
 // Stretches a picture over the whole DEM, with its top to the north even if the DEM is stored
 // south-up.
 static void drape(Frame *picture, const Frame *dem)

@@ -13,3 +13,6 @@ bool georeference_dems(Atlas *atlas, const Inputs *dems, const Inputs *pictures,
 bool georeference_check(const Input *dem, const ImportOptions *options, Error *error);
 bool georeference_pictures(const Inputs *pictures, const Frame *dem, const ImportOptions *options,
                            Error *error);
+// For pictures that have no DEM: each needs a place of its own on the earth, and --crs is theirs.
+bool georeference_photos(Atlas *atlas, const Inputs *photos, const ImportOptions *options,
+                         Error *error);

@@ -21,6 +21,8 @@ static bool check_request(const Request *request, Error *error)
     if (request->dems.count == 0)
         return FAIL_USAGE(error,
                           "pack needs a DEM: terrawave pack DEM... [--imagery FILE...] -o DIR");
+    if (pack->photo_alone && !(request->for_cache && pack->imagery.count))
+        return FAIL_USAGE(error, "--photo-alone is for the viewer's cache, with --imagery");
     if (!request->output)
         return FAIL_USAGE(error, "pack needs -o DIR");
     if (pack->lossless && pack->quality)

@@ -186,7 +186,8 @@ void tw_close(tw_terrain *terrain)
 
 static bool get_info(tw_terrain *terrain, void *context, Error *error)
 {
-    const TerrainInfo *info = source_subject(engine_source(terrain->engine))->info;
+    const TerrainInfo *info = source_subject(engine_source(terrain->engine))->info,
+                      *whole = engine_info(terrain->engine);
     const LatLon middle = lat_lon_of(grid_up(&info->grid, grid_centre(&info->grid)));
     double extent_m[2];
     grid_extent_m(&info->grid, extent_m);
@@ -194,10 +195,10 @@ static bool get_info(tw_terrain *terrain, void *context, Error *error)
                          .lon = middle.lon_deg,
                          .width_m = extent_m[0],
                          .length_m = extent_m[1],
-                         .lowest_m = info->height_range_m[0],
-                         .highest_m = info->height_range_m[1],
+                         .lowest_m = whole->height_range_m[0],
+                         .highest_m = whole->height_range_m[1],
                          .radius_m = info->grid.body.radius_m,
-                         .credit = engine_info(terrain->engine)->credit};
+                         .credit = whole->credit};
     return handle_give_struct(&own, sizeof own, context, "tw_info", error);
 }
 

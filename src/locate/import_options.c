@@ -30,6 +30,7 @@ static const Option table[] = {
     {"--credit", OPTION_NOTE, FIELD(credit), "TEXT", "whom to credit for the data; pack stores it",
      0, 0},
     {"--sort-layers", OPTION_FLAG, FIELD(sort_layers), NULL, NULL, 0, 0},
+    {"--photo-alone", OPTION_FLAG, FIELD(photo_alone), NULL, NULL, 0, 0},
     {"--force", OPTION_FLAG, FIELD(force), NULL, "replace an existing pack", 0, 0},
     {0},
 };

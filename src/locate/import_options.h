@@ -13,6 +13,7 @@ typedef enum { ENCODING_TERRAIN_RGB, ENCODING_TERRARIUM } Encoding;
 typedef struct {
     Words imagery;
     bool sort_layers; // any input may be heights or imagery
+    bool photo_alone; // the DEM is not read: level ground under the imagery stands in for it
     bool lossless, fill_voids, force;
     int32_t quality;
     double z_step_m, cell_size_m;

@@ -49,6 +49,15 @@ static bool is_part_of(const Words *arguments, size_t index, const char *option)
     return strncmp(word, option, strlen(option)) == 0 && strchr("=", word[strlen(option)]);
 }
 
+static bool is_part_of_any(const Words *arguments, size_t index, const char *const *options,
+                           size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (is_part_of(arguments, index, options[i]))
+            return true;
+    return false;
+}
+
 // The caller frees the list.
 static Words without(const Words *arguments, const char *option)
 {
@@ -59,11 +68,14 @@ static Words without(const Words *arguments, const char *option)
     return kept;
 }
 
-// The first that only the importer takes; NULL if there is none.
-static const char *find_raster_option(const Words *arguments)
+// The first that web tiles have no use for, nor a photo over them if there is one; or NULL.
+static const char *find_raster_option(const Words *arguments, bool with_photo)
 {
+    enum { OF_TILES = 2 };
+    static const char *const useful[] = {"--imagery", "--encoding",       "--lossless", "--quality",
+                                         "--bands",   "--imagery-nodata", "--crs",      "--force"};
     for (size_t i = 0; i < arguments->count; i++)
-        if (!is_part_of(arguments, i, "--imagery") && !is_part_of(arguments, i, "--encoding"))
+        if (!is_part_of_any(arguments, i, useful, with_photo ? COUNT_OF(useful) : OF_TILES))
             return arguments->items[i];
     return NULL;
 }
@@ -108,7 +120,8 @@ static Source *open_pack(const TerrainRequest *request, bool *is_tiles, Error *e
 {
     const char *name = request->name, *slash = strrchr(name, '/');
     const Words *arguments = &request->pack_arguments;
-    const char *option = request->pack.imagery.count ? "--imagery" : find_raster_option(arguments);
+    const char *option =
+        request->pack.imagery.count ? "--imagery" : find_raster_option(arguments, false);
     if (!option && arguments->count && !request->web.base && !is_url(name))
         option = "--encoding";
     if (option) {
@@ -129,6 +142,15 @@ static Source *open_pack(const TerrainRequest *request, bool *is_tiles, Error *e
     return pack;
 }
 
+// A raster's pack has the name of its place in the cache. A URL may hold a key.
+static void name_as_given(Source *pack, const char *name)
+{
+    if (is_url(name))
+        return;
+    free(pack->name);
+    pack->name = text_format("%s", name);
+}
+
 // --encoding may be meant for the raster or for its base.
 static Source *open_raster(TerrainRequest *request, Error *error)
 {
@@ -146,46 +168,72 @@ static Source *open_raster(TerrainRequest *request, Error *error)
     return pack;
 }
 
-// The request has no tiled imagery left in it.
-static Source *open_layers(TerrainRequest *request, const char *imagery, Error *error)
+// The request's imagery, as a pack of its own.
+static Source *open_photo(const TerrainRequest *request, Error *error)
 {
-    const char *option = find_raster_option(&request->pack_arguments);
-    bool is_tiles = (is_world(request->name) || !is_pack_folder(request->name)) &&
-                    is_streamed(request->name, option || request->pack.imagery.count);
-    const char *photo = request->pack.imagery.count ? request->pack.imagery.items[0] : NULL;
-    if (is_tiles && photo && !may_be_gdal_name(photo) && !file_exists(photo)) {
+    TerrainRequest alone = *request;
+    alone.name = request->pack.imagery.items[0];
+    if (!may_be_gdal_name(alone.name) && !file_exists(alone.name)) {
         error_set(error, STATUS_FAILED,
-                  "%s: there is no such file, and `terrawave sources` has no such name", photo);
+                  "%s: there is no such file, and `terrawave sources` has no such name",
+                  alone.name);
         return NULL;
     }
-    if (is_tiles && (option || photo)) {
+    alone.pack_arguments = without(&request->pack_arguments, "--encoding");
+    LIST_PUSH(alone.pack_arguments, "--photo-alone");
+    Source *photo = raster_cache_open(&alone, false, error);
+    free(alone.pack_arguments.items);
+    if (photo)
+        name_as_given(photo, alone.name);
+    return photo;
+}
+
+static Source *open_tiles(const TerrainRequest *request, const char *imagery, Error *error)
+{
+    const bool with_photo = request->pack.imagery.count > 0;
+    const char *option = find_raster_option(&request->pack_arguments, with_photo);
+    if (option) {
         error_set(error, STATUS_USAGE,
                   "%s applies to a raster, and TERRAIN is web tiles; `terrawave pack` with "
                   "--bounds makes a pack of them",
-                  option ? option : "a photograph as --imagery");
+                  option);
         return NULL;
     }
+    WebLayers layers = {.heights = request->name, .imagery = imagery};
+    if (with_photo && !(layers.photo = open_photo(request, error)))
+        return NULL;
+    return web_terrain_open(request, &layers, error);
+}
+
+// The request has no tiled imagery left in it.
+static Source *open_layers(TerrainRequest *request, const char *imagery, Error *error)
+{
+    const bool with_raster_options =
+        request->pack.imagery.count || find_raster_option(&request->pack_arguments, false);
+    bool is_tiles = (is_world(request->name) || !is_pack_folder(request->name)) &&
+                    is_streamed(request->name, with_raster_options);
     Source *pack = is_tiles                         ? NULL
                    : terrain_is_pack(request->name) ? open_pack(request, &is_tiles, error)
                                                     : open_raster(request, error);
-    if (!is_tiles && !(pack && (imagery || request->web.base)))
+    if (is_tiles)
+        return open_tiles(request, imagery, error);
+    if (!pack || !(imagery || request->web.base))
         return pack;
-    if (pack && !is_url(request->name)) { // a raster's is that of its place in the cache
-        free(pack->name);
-        pack->name = text_format("%s", request->name);
-    }
-    return web_terrain_open(request, pack, is_tiles ? request->name : NULL, imagery, error);
+    name_as_given(pack, request->name);
+    return web_terrain_open(request, &(WebLayers){.pack = pack, .imagery = imagery}, error);
 }
 
 Source *terrain_request_open(const TerrainRequest *request, Error *error)
 {
     const char *imagery;
-    if (request->web.base_imagery && !request->web.base) {
+    if (!find_tiled_imagery(request, &imagery, error))
+        return NULL;
+    const bool photo_over_tiles =
+        request->pack.imagery.count && !imagery && is_streamed(request->name, true);
+    if (request->web.base_imagery && !request->web.base && !photo_over_tiles) {
         error_set(error, STATUS_USAGE, "--base-imagery needs --base");
         return NULL;
     }
-    if (!find_tiled_imagery(request, &imagery, error))
-        return NULL;
     TerrainRequest rest = *request;
     if (imagery) {
         rest.pack_arguments = without(&request->pack_arguments, "--imagery");
@@ -197,4 +245,25 @@ Source *terrain_request_open(const TerrainRequest *request, Error *error)
     if (source && request->pack.credit)
         terrain_add_credit(source->info, request->pack.credit);
     return source;
+}
+
+TerrainRequest terrain_request_with_photos(const TerrainRequest *request, char *const *photos,
+                                           size_t count)
+{
+    static const char *const of_old_imagery[] = {"--imagery", "--bands", "--imagery-nodata"};
+    TerrainRequest own = *request;
+    own.pack.imagery = own.pack_arguments = (Words){0};
+    for (size_t i = 0; i < request->pack_arguments.count; i++)
+        if (!is_part_of_any(&request->pack_arguments, i, of_old_imagery, COUNT_OF(of_old_imagery)))
+            LIST_PUSH(own.pack_arguments, request->pack_arguments.items[i]);
+    for (size_t i = 0; i < count; i++) {
+        LIST_PUSH(own.pack.imagery, photos[i]);
+        LIST_PUSH(own.pack_arguments, "--imagery");
+        LIST_PUSH(own.pack_arguments, photos[i]);
+    }
+    const char *tiles;
+    if (!own.web.base && is_streamed(own.name, true) &&
+        find_tiled_imagery(request, &tiles, &(Error){0}) && tiles)
+        own.web.base_imagery = tiles;
+    return own;
 }

@@ -91,20 +91,22 @@ static bool judge(const Opening *opening, Error *error)
     return true;
 }
 
-Source *web_terrain_open(const TerrainRequest *request, Source *pack, const char *heights,
-                         const char *imagery, Error *error)
+Source *web_terrain_open(const TerrainRequest *request, const WebLayers *layers, Error *error)
 {
+    const Source *own = layers->pack ? layers->pack : layers->photo;
     const LatLon centre =
-        pack ? lat_lon_of(grid_up(&pack->info->grid, grid_centre(&pack->info->grid)))
-             : request->near;
+        own ? lat_lon_of(grid_up(&own->info->grid, grid_centre(&own->info->grid))) : request->near;
+    // A photo is set into the tiles' own imagery, so they are its base unless it has another.
+    const bool are_base = layers->photo && !request->web.base;
     json_t *catalogue = catalogue_read(error);
     Opening *opening = NEW(Opening, 1);
-    *opening =
-        (Opening){.request = request,
-                  .catalogue = catalogue,
-                  .web = web_for_request(request),
-                  .near = isnan(centre.lat_deg) ? NULL : &centre,
-                  .sources = {heights, imagery, request->web.base, request->web.base_imagery}};
+    *opening = (Opening){.request = request,
+                         .catalogue = catalogue,
+                         .web = web_for_request(request),
+                         .near = isnan(centre.lat_deg) ? NULL : &centre,
+                         .sources = {are_base ? NULL : layers->heights, layers->imagery,
+                                     are_base ? layers->heights : request->web.base,
+                                     request->web.base_imagery}};
     bool ok = catalogue && resolve_world(opening, error);
     if (ok) {
         parallel_for(ROLES, ROLES, open_role, opening);
@@ -115,8 +117,8 @@ Source *web_terrain_open(const TerrainRequest *request, Source *pack, const char
         error_set(error, STATUS_FAILED, "%s. Is there a network? Without one, try: terrawave demo",
                   verdict.text);
     TileSet **sets = opening->sets;
-    const Layering layering = {pack,       sets[HEIGHTS],      sets[IMAGERY],
-                               sets[BASE], sets[BASE_IMAGERY], opening->web};
+    const Layering layering = {layers->pack, layers->photo,      sets[HEIGHTS], sets[IMAGERY],
+                               sets[BASE],   sets[BASE_IMAGERY], opening->web};
     Source *source = ok ? layering_open(&layering, &request->listener, error) : NULL;
     if (!ok)
         layering_free(&layering);

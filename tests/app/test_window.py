@@ -3,6 +3,7 @@ import re
 import time
 
 from desktop import Desktop, Window, until
+from tiles import TileServer, make_tiles, write_tilejson
 from tracks import *
 
 CRS = "+proj=tmerc +lat_0=0 +lon_0=0 +datum=WGS84"
@@ -253,6 +254,30 @@ class Viewer(Case):
                 self.assertGreater(self.window.pixels()[300, 320, channel], 170)
         self.desktop.do("key", "Escape")
         self.assertIn("letter.txt", self.window.process.communicate(timeout=60)[1])
+
+    def test_a_dropped_photo_leaves_the_dem_as_its_flags_made_it(self):
+        write_raster("feet.tif", np.full((60, 60), 10000, np.int16), (-300, 10, 0, 300, 0, -10), CRS)
+        write_raster("red.tif", np.full((3, 60, 60), [[[240]], [[20]], [[20]]], np.uint8), (-300, 10, 0, 300, 0, -10), CRS)
+        start = self.open("--z-unit", "ft", terrain="feet.tif", camera=None)
+        self.window.drop("red.tif")
+        until(lambda: self.window.pixels()[300, 320, 0] > 170 > 2 * self.window.pixels()[300, 320, 1], "the photo")
+        self.same(self.pose(), start, 1)
+
+    def test_a_dropped_photo_lies_on_web_tiles_and_offline_still_holds(self):
+        write_tilejson("heights.json", make_tiles(range(7, 12), "terrarium"))
+        write_tilejson("blue.json", make_tiles(range(7, 12), field=lambda lat, lon, zoom: 0 * lat[..., None] + (20, 20, 240)))
+        write_raster("red.tif", np.full((3, 99, 99), [[[240]], [[20]], [[20]]], np.uint8), (7.69, 2e-4, 0, 45.98, 0, -2e-4), "EPSG:4326")
+        share = lambda channel: (self.window.pixels()[..., channel] > 2 * self.window.pixels()[..., 1].astype(int)).mean()
+        with TileServer() as server:
+            tiles = (f"{server.url}/heights.json", "--imagery", f"{server.url}/blue.json")
+            self.shot(*tiles, size="640x400")
+            server.take_log()
+            self.open(*tiles[1:], "--offline", terrain=tiles[0], camera=None)
+            self.window.drop("red.tif")
+            until(lambda: share(0) > 0.03, "the photo")
+            self.window.settle()
+            self.assertGreater(share(2), 0.2)
+            self.assertEqual(server.take_log(), [])
 
 
 if __name__ == "__main__":

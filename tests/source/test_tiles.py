@@ -74,7 +74,7 @@ class Tiles(Case):
 
     def test_a_mistyped_source_of_imagery_is_named(self):
         self.refuses(("info", "heights.json", "--imagery", "sentinel2"), "sentinel2", "no such")
-        self.refuses(("info", "heights.json", "--imagery", "/vsizip/photos.zip/a.tif"), "a photograph", "--bounds", status=2)
+        self.refuses(("info", "heights.json", "--imagery", "/vsizip/photos.zip/a.tif"), "photos.zip")
 
     def test_nothing_is_drawn_outside_the_bounds(self):
         above = self.shot("heights.json", "--imagery", "photo.json", "--camera", "45.975,7.70,60000,0,-90", "--unlit", *MAGENTA)
@@ -237,6 +237,39 @@ class Mixing(Case):
         self.assertLess(np.abs(np.diff(gaps)).max(), 12)
         write_raster("level.tif", self.survey - 30, (self.corner[0], 5, 0, self.corner[1], 0, -5))
         self.assertNotIn("lies", self.call("info", "level.tif", "--base", "base.json").stderr)
+
+    def test_a_photo_lies_on_tiled_heights(self):
+        world = {"TERRAWAVE_WORLD_HEIGHTS": "base.json", "TERRAWAVE_WORLD_IMAGERY": "photo.json"}
+        read = lambda pixel, *terrain: self.report("info", *terrain, "--at", "%.9f,%.9f" % self.place(*pixel), env=world)
+        for terrain in (("world",), ("base.json", "--base-imagery", "photo.json")):
+            inside, outside = (read(pixel, *terrain, "--imagery", "red.tif") for pixel in ((120, 110), (-60, 100)))
+            self.same(inside["height_m"], read((120, 110), "base.json")["height_m"], 0.01)
+            self.same([inside["rgb"], outside["rgb"]], [(250, 10, 10), colours(*self.place(-60, 100))], 4)
+            self.assertEqual(inside["credit"], "Base | Photo")
+        self.same(read((120, 110), "base.json", "--imagery", "red.tif", "--bands", "2,1,3")["rgb"], (10, 250, 10), 4)
+        self.same(read((120, 110), "base.json", "--imagery", "red.tif", "--base", "world")["rgb"], (250, 10, 10), 4)
+        for renderer in ("cpu", "gl"):  # with no camera, the view is of the photo
+            shot = self.shot("world", "--imagery", "red.tif", "--unlit", "--renderer", renderer, env=world)
+            self.assertTrue(0.05 < (np.abs(shot - (250, 10, 10)).max(-1) < 9).mean() < 0.6)
+
+    def test_a_photo_of_more_than_the_tiles_leaves_the_view_on_them(self):
+        for name, transform in (("alps.tif", (5, 0.01, 0, 47, 0, -0.01)), ("globe.tif", (-180, 1, 0, 90, 0, -1))):
+            write_raster(name, np.full((3, 180, 360), np.reshape((250, 10, 10), (3, 1, 1)), np.uint8), transform, "EPSG:4326")
+            shot = self.shot("base.json", "--imagery", name, "--unlit")
+            self.assertGreater((np.abs(shot - (250, 10, 10)).max(-1) < 9).mean(), 0.3)
+
+    def test_a_photo_over_tiles_needs_a_place_of_its_own(self):
+        green = np.full((3, 300, 300), np.reshape((10, 250, 10), (3, 1, 1)), np.uint8)
+        write_raster("nowhere.tif", green, False)
+        self.refuses(("info", "base.json", "--imagery", "nowhere.tif"), "nowhere.tif", "no georeferencing")
+        write_raster("far.tif", green)
+        self.refuses(("info", "base.json", "--imagery", "far.tif"), "far.tif", "does not overlap")
+        Image.fromarray(np.moveaxis(green, 0, -1)).save("green.png")
+        Path("green.pgw").write_text(f"5\n0\n0\n-5\n{self.corner[0]}\n{self.corner[1]}\n")
+        self.refuses(("info", "base.json", "--imagery", "green.png"), "green.png", "--crs")
+        report = self.report("info", "base.json", "--imagery", "green.png", "--crs", UTM, "--at", "%f,%f" % self.place(150, 150))
+        self.same(report["rgb"], (10, 250, 10), 4)
+        self.refuses(("info", "base.json", "--imagery", "red.tif", "--z-unit", "ft"), "--z-unit", "web tiles", status=2)
 
     def test_a_terrain_with_no_place_takes_no_tiles(self):
         write_raster("bare.tif", self.survey, False)

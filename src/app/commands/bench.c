@@ -222,8 +222,8 @@ static bool measure(Bench *bench, Output *frames, Error *error)
         const bool placed = !isnan(session->options.camera[0]) ||
                             !isnan(session->options.camera_xy[0]) ||
                             place_options_count(&session->options.place);
-        session->setup.flight = overview_flight(source_subject(engine_source(session->engine)),
-                                                placed ? &session->setup.pose : NULL);
+        session->setup.flight =
+            overview_flight(engine_source(session->engine), placed ? &session->setup.pose : NULL);
         session->setup.pose = session->setup.flight.items[0].pose;
     }
     if (!session_start_headless(session, error) || !settle(bench, error) || !fly(bench, error))

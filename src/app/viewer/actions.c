@@ -5,7 +5,6 @@
 #include "app/viewer/playback.h"
 #include "base/files.h"
 #include "locate/locate.h"
-#include "locate/tile_location.h"
 
 #define EXAGGERATION_STEP 1.25
 
@@ -183,8 +182,8 @@ void action_open_files(Viewer *viewer, const char *const *paths, int32_t count)
     Error ignored;
     if (viewer->opener)
         engine_close(opener_finish(viewer->opener, true, &ignored));
-    const bool on_raster = !terrain_is_pack(viewer->name) && !is_tile_source(viewer->name) &&
-                           strcmp(viewer->name, "demo") != 0;
-    viewer->opener = opener_start_dropped(paths, count, on_raster ? viewer->name : NULL,
-                                          &viewer->session->setup.streamer);
+    const bool takes_photo = !terrain_is_pack(viewer->name) && strcmp(viewer->name, "demo") != 0;
+    viewer->opener =
+        opener_start_dropped(paths, count, &viewer->session->options.terrain,
+                             takes_photo ? viewer->name : NULL, &viewer->session->setup.streamer);
 }

@@ -19,30 +19,46 @@ struct Opener {
     Error error;
 };
 
-static Engine *open_together(Opener *opener, const char *first, size_t others_from, Error *error)
+// --offline holds for the whole run. The other options were meant for the terrain that was typed.
+static TerrainRequest plain_request(const Opener *opener, const char *name)
 {
-    TerrainRequest request = terrain_request_default(first, &console);
-    request.watch = &opener->watch;
-    if (!terrain_is_pack(first) && !is_tile_source(first))
-        LIST_PUSH(request.pack_arguments, "--sort-layers");
-    for (size_t i = others_from; i < opener->dropped.count; i++) {
-        LIST_PUSH(request.pack.imagery, opener->dropped.items[i]);
-        LIST_PUSH(request.pack_arguments, "--imagery");
-        LIST_PUSH(request.pack_arguments, opener->dropped.items[i]);
-    }
-    Engine *engine = engine_open(&request, &opener->options, error);
+    TerrainRequest request = terrain_request_default(name, &console);
+    request.web.offline = opener->request.web.offline;
+    request.watch = opener->request.watch;
+    return request;
+}
+
+static void open_with_photos(Opener *opener, const TerrainRequest *terrain, size_t first_photo)
+{
+    TerrainRequest request = terrain_request_with_photos(
+        terrain, opener->dropped.items + first_photo, opener->dropped.count - first_photo);
+    opener->engine = engine_open(&request, &opener->options, &opener->error);
     terrain_request_free(&request);
-    return engine;
+}
+
+static void open_dropped(Opener *opener)
+{
+    TerrainRequest request = plain_request(opener, opener->name);
+    if (!terrain_is_pack(opener->name) && !is_tile_source(opener->name))
+        LIST_PUSH(request.pack_arguments, "--sort-layers");
+    open_with_photos(opener, &request, 1);
+    terrain_request_free(&request);
+    if (opener->engine || !opener->present || opener->error.status != STATUS_NEEDS_HEIGHTS)
+        return;
+    opener->name = opener->present;
+    request = strcmp(opener->present, opener->request.name) == 0
+                  ? opener->request
+                  : plain_request(opener, opener->present);
+    open_with_photos(opener, &request, 0);
 }
 
 static void open_terrain(void *context)
 {
     Opener *opener = context;
-    opener->engine = opener->dropped.count
-                         ? open_together(opener, opener->name, 1, &opener->error)
-                         : engine_open(&opener->request, &opener->options, &opener->error);
-    if (!opener->engine && opener->present && opener->error.status == STATUS_NEEDS_HEIGHTS)
-        opener->engine = open_together(opener, opener->name = opener->present, 0, &opener->error);
+    if (opener->dropped.count)
+        open_dropped(opener);
+    else
+        opener->engine = engine_open(&opener->request, &opener->options, &opener->error);
 }
 
 static Opener *start(Opener *opener, const StreamerOptions *options)
@@ -62,10 +78,11 @@ Opener *opener_start(const TerrainRequest *request, const StreamerOptions *optio
     return start(opener, options);
 }
 
-Opener *opener_start_dropped(const char *const *paths, int32_t count, const char *present,
-                             const StreamerOptions *options)
+Opener *opener_start_dropped(const char *const *paths, int32_t count, const TerrainRequest *typed,
+                             const char *present, const StreamerOptions *options)
 {
     Opener *opener = NEW_ZEROED(Opener, 1);
+    opener->request = *typed;
     opener->name = LIST_PUSH(opener->dropped, text_format("%s", paths[0]));
     for (int32_t i = 1; i < count; i++)
         LIST_PUSH(opener->dropped, text_format("%s", paths[i]));

@@ -8,9 +8,10 @@ typedef struct Opener Opener;
 // The request must outlive the opener.
 Opener *opener_start(const TerrainRequest *request, const StreamerOptions *options);
 // For dropped files: a pack, or rasters of heights and imagery in any order. A picture alone is
-// laid over `present`, the raster that is open, unless that is NULL.
-Opener *opener_start_dropped(const char *const *paths, int32_t count, const char *present,
-                             const StreamerOptions *options);
+// laid over `present`, the TERRAIN that is open, unless that is NULL. `typed` is the command
+// line's request, and must outlive the opener.
+Opener *opener_start_dropped(const char *const *paths, int32_t count, const TerrainRequest *typed,
+                             const char *present, const StreamerOptions *options);
 
 bool opener_is_done(const Opener *opener);
 // Of the packing; -1 if there has been none so far.

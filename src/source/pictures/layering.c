@@ -113,6 +113,20 @@ static Area area_of(const Grid *grid)
     return mercator_area(bounds);
 }
 
+static double area_size(Area area)
+{
+    return (area.right - area.left) * (area.bottom - area.top);
+}
+
+static bool check_overlap(const Source *photo, const TileSet *heights, Error *error)
+{
+    const LatLon centre = lat_lon_of(grid_up(&photo->info->grid, grid_centre(&photo->info->grid)));
+    return mercator_touches(heights->area, area_of(&photo->info->grid)) ||
+           FAIL(error,
+                "the imagery does not overlap the tiles: %s lies at %.5f,%.5f, where %s has none",
+                photo->name, centre.lat_deg, centre.lon_deg, heights->name);
+}
+
 // The coarsest zoom that loses nothing of a layer; 0 if there is none.
 static int32_t zoom_for(const Source *source, LayerId layer)
 {
@@ -148,18 +162,20 @@ static bool make_inset_feeds(const Source *inner[2], const Source *base, Picture
     return true;
 }
 
-// Takes over all but the layering's pack, heights and imagery, which `terrain` and `imagery` are.
+// Takes over all of the layering, whose pack or heights are `terrain`, and whose photo or imagery
+// is `imagery`. One of those two may be NULL.
 static Source *set_into_base(Source *terrain, Source *imagery, const Layering *layering,
                              const Listener *listener, Error *error)
 {
     const Source *inner[2] = {terrain, imagery                                        ? imagery
                                        : terrain->info->layers[LAYER_IMAGERY].present ? terrain
                                                                                       : NULL};
-    const Area own = area_of(&terrain->info->grid),
-               area = mercator_union(own, layering->base->area);
-    if (!mercator_touches(layering->base->area, own))
+    const Source *subject = terrain ? terrain : imagery;
+    const Area own = area_of(&subject->info->grid), around = layering->base->area,
+               area = terrain ? mercator_union(own, around) : around;
+    if (!mercator_touches(around, own))
         listener_tell(listener, "warning: %s does not reach %s", layering->base->name,
-                      terrain->name);
+                      subject->name);
     const MapFrame frame = map_frame_holding(
         area, max_i32(zoom_for(terrain, LAYER_HEIGHT), finest_zoom(layering->base)),
         max_i32(zoom_for(inner[1], LAYER_IMAGERY), finest_zoom(layering->base_imagery)));
@@ -171,18 +187,20 @@ static Source *set_into_base(Source *terrain, Source *imagery, const Layering *l
         picture_parts_free(&parts);
         return NULL;
     }
-    parts.is_remote = terrain->is_remote || base->is_remote || (imagery && imagery->is_remote);
+    parts.is_remote = subject->is_remote || base->is_remote || (imagery && imagery->is_remote);
     TerrainInfo *info = memcpy(NEW(TerrainInfo, 1), base->info, sizeof *info);
     info->credit[0] = '\0';
     for (int32_t i = 0; i < MOST_PARTS; i++)
         if (parts.parts[i])
             terrain_add_credit(info, parts.parts[i]->info->credit);
-    memcpy(info->height_range_m, terrain->info->height_range_m, sizeof info->height_range_m);
+    if (terrain)
+        memcpy(info->height_range_m, terrain->info->height_range_m, sizeof info->height_range_m);
     // Shading is sharp for the bare ground round it, and lit as for the terrain's photograph.
     info->imagery_coverage = base_feeds[1] ? 1 : inner[1] ? 0.5 : 0;
-    Source *source = picture_source_open(info, terrain->name, &parts, error);
-    if (source)
-        source->subject = terrain;
+    Source *source = picture_source_open(info, subject->name, &parts, error);
+    // A photo of most of the ground, or of more than there is, is not a place within it.
+    if (source && (terrain || 2 * area_size(own) < area_size(around)))
+        source->subject = subject;
     free(info);
     return source;
 }
@@ -190,6 +208,7 @@ static Source *set_into_base(Source *terrain, Source *imagery, const Layering *l
 void layering_free(const Layering *layering)
 {
     source_close(layering->pack);
+    source_close(layering->photo);
     tile_set_close(layering->heights);
     tile_set_close(layering->imagery);
     tile_set_close(layering->base);
@@ -207,12 +226,13 @@ Source *layering_open(const Layering *layering, const Listener *listener, Error 
         web_let_go(rest.web);
         return rest.pack;
     }
-    bool ok = !rest.pack || check_on_earth(rest.pack, error);
+    bool ok = (!rest.pack || check_on_earth(rest.pack, error)) &&
+              (!rest.photo || check_overlap(rest.photo, rest.base, error));
     if (ok && rest.heights) {
         ok = (rest.pack = open_tiles(rest.heights, NULL, rest.heights->area, NULL, error)) != NULL;
         rest.heights = NULL;
     }
-    Source *imagery = NULL;
+    Source *imagery = rest.photo;
     if (ok && rest.imagery) {
         ok = (imagery = open_tiles(NULL, rest.imagery, rest.imagery->area, NULL, error)) != NULL;
         rest.imagery = NULL;

@@ -4,9 +4,10 @@
 #include "source/source.h"
 #include "source/tiles/tile_set.h"
 
-// Any may be NULL, but there is a pack or there are heights; and base imagery needs a base.
+// Any may be NULL, but there is a pack, a photo or heights. A photo and base imagery need a base.
 typedef struct {
     Source *pack;
+    Source *photo; // a pack whose heights count for nothing; never with `pack` or `imagery`
     TileSet *heights, *imagery; // the imagery takes the place of a pack's own
     TileSet *base, *base_imagery;
     Web *web;
