@@ -6,6 +6,7 @@ from servers import Mock
 
 from desktop import Desktop, Window, until
 from support import *
+from tiles import lat_lon, make_tiles, picture_bytes, write_tilejson
 
 VIEW = ("--camera-xy", "502000,5000300,900,0,-50", "--unlit", "--renderer", "cpu")
 
@@ -37,6 +38,23 @@ class Windows(Case):
         self.assertGreater(none, 0.25)  # untreated, the same view breaks the limit
         self.assertLess(mosaic, 0.25)
         self.assertLess(tiles, none)
+
+    def test_nor_has_that_of_web_tiles(self):
+        pixels, tiles, (left, top) = np.random.default_rng(3).integers(40, 216, (2048, 2048)), {}, (34400, 23520)
+        for zoom in (16, 15, 14, 13):
+            for row, column in np.ndindex(len(pixels) // 256, len(pixels) // 256):
+                part = pixels[256 * row:256 * row + 256, 256 * column:256 * column + 256]
+                tiles[zoom, (left >> 16 - zoom) + column, (top >> 16 - zoom) + row] = picture_bytes(np.dstack([part] * 3))
+            pixels = pixels.reshape(len(pixels) // 2, 2, -1, 2).mean((1, 3))
+        (north, west), (south, east), eye = (lat_lon((left + x) / 2**16, (top + y) / 2**16) for x, y in ((0, 0), (8, 8), (4, 7.5)))
+        bounds = (west, south, east, north)
+        flat = make_tiles([13], "terrarium", bounds=bounds, field=lambda lat, lon, zoom: 0 * lat + 100)
+        view = (write_tilejson("flat.json", flat, bounds=bounds), "--imagery", write_tilejson("noise.json", tiles, bounds=bounds),
+                "--camera", "%f,%f,900,0,-50" % eye, *VIEW[2:])
+        fine = self.shot(*view, "--tolerance", 0.5, size="800x500")
+        none, mosaic = (seam(fine, self.shot(*view, "--tolerance", 3, "--method", method, size="800x500")) for method in ("none", "2"))
+        self.assertGreater(none, 0.25)
+        self.assertLess(mosaic, 0.25)
 
     def test_method_1_leaves_ground_of_one_level_alone(self):
         above = ("pack", "--camera-xy", "502048,5002048,1500,0,-90", "--unlit", "--tolerance", 0.2)
