@@ -3,14 +3,17 @@
 #include "base/console.h"
 #include "import/reading.h"
 
-// Values that mark voids by custom, in files that do not say so.
-static const float void_marks[VOID_MARKS] = {-32768, -32767, -9999};
+// Values that mark voids by custom, in files that do not say so. The highest is last.
+static const float void_marks[VOID_MARKS] = {-999999, -99999, -32768, -32767, -9999};
 
 enum { MARK_UNSEEN, MARK_IS_VOID, MARK_IS_HEIGHT };
 
 static bool is_mark(float value)
 {
-    return value == void_marks[0] || value == void_marks[1] || value == void_marks[2];
+    for (int32_t i = 0; i < VOID_MARKS; i++)
+        if (value == void_marks[i])
+            return true;
+    return false;
 }
 
 // The sea floor does reach -9999 m. It is a height if other heights come near it.

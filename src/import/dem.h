@@ -6,7 +6,7 @@
 
 #include "import/height_unit.h"
 
-enum { VOID_MARKS = 3 };
+enum { VOID_MARKS = 5 };
 
 typedef struct {
     Input *input;

@@ -129,8 +129,8 @@ class Heights(Case):
 
         files = [write_raster("nan.tif", holed(np.nan, np.float32)), write_raster("tag.tif", holed(-1), nodata=-1),
                  write_raster("mask.tif", holed(0), prepare=add_mask)]
-        for mark in (-32768, -32767, -9999):
-            files.append(write_raster(f"mark{mark}.tif", holed(mark)))
+        for mark in (-999999, -99999, -32768, -32767, -9999):
+            files.append(write_raster(f"mark{mark}.tif", holed(mark, np.int32)))
             self.assertIn(f"taking {mark} for voids", self.call("info", files[-1]).stderr)
         for name in files:
             with self.subTest(name):
