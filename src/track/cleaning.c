@@ -154,6 +154,22 @@ static void drop_glitches(Fixes *all, size_t offset, double least, double spread
     free(known.items);
 }
 
+// An editor that reverses a track may leave each point its time.
+static void mirror_falling_times(Fixes *all)
+{
+    size_t rises = 0, falls = 0;
+    double first_s = NAN, last_s = NAN;
+    for (size_t i = 0; i < all->count; i++) {
+        const double time_s = all->items[i].point.time_s;
+        rises += time_s > last_s ? 1 : 0;
+        falls += time_s < last_s ? 1 : 0;
+        first_s = isnan(first_s) ? time_s : first_s;
+        last_s = isnan(time_s) ? last_s : time_s;
+    }
+    for (size_t i = 0; i < all->count && falls > rises; i++)
+        all->items[i].point.time_s = first_s + last_s - all->items[i].point.time_s;
+}
+
 // A clock that is set back for good, or a piece from an earlier day, carries on from where it was.
 static void make_times_rise(Fixes *all)
 {
@@ -299,6 +315,7 @@ void track_clean(Track *track)
     enum { MONTH_S = 30 * 86400, LEAST_GLITCH_M = 30 };
     Fixes fixes = gather(track);
     drop_glitches(&fixes, offsetof(TrackPoint, time_s), MONTH_S, 100);
+    mirror_falling_times(&fixes);
     fixes = advance(fixes, drop_strays(&fixes));
     drop_glitches(&fixes, offsetof(TrackPoint, altitude_m), LEAST_GLITCH_M, 8);
     fill_gaps(&fixes, offsetof(TrackPoint, time_s), true);

@@ -11,6 +11,7 @@ enum { LAT, LON, ALTITUDE, TIME, DATE, NAME, COLUMN_KINDS };
 // A header lies no further down than this.
 enum { MOST_TITLE_LINES = 100 };
 #define FOOT_M 0.3048
+#define SEMICIRCLE_DEG (180 / 0x1p31)
 
 // Best first.
 static const char *const names[COLUMN_KINDS][10] = {
@@ -28,13 +29,15 @@ static const struct {
     double scale; // to metres or seconds
 } units[] = {{"", 1},          {"m", 1},     {"meters", 1},  {"metres", 1}, {"ft", FOOT_M},
              {"feet", FOOT_M}, {"deg", 1},   {"degrees", 1}, {"s", 1},      {"sec", 1},
-             {"seconds", 1},   {"ms", 1e-3}, {"utc", 1},     {"gmt", 1}};
+             {"seconds", 1},   {"ms", 1e-3}, {"utc", 1},     {"gmt", 1},    {"semicircles", 1}};
 
 typedef struct {
     char separator;
     int32_t field[COLUMN_KINDS]; // -1 where the column is absent
     double scale[COLUMN_KINDS];
     int32_t count;
+    bool by_axes;  // the place is in columns x and y
+    bool from_fit; // its columns have the names of a FIT record's fields
 } Header;
 
 typedef struct {
@@ -60,13 +63,19 @@ static double match_name(const char *field, const char *name)
     return 0;
 }
 
-static void find_column(Header *header, char *const *fields, int32_t kind)
+static void find_column(Header *header, char *const *fields, int32_t kind,
+                        const char *const *choices)
 {
     header->field[kind] = -1;
-    for (const char *const *name = names[kind]; *name && header->field[kind] < 0; name++)
+    for (const char *const *name = choices; *name && header->field[kind] < 0; name++)
         for (int32_t i = 0; i < header->count && header->field[kind] < 0; i++)
             if ((header->scale[kind] = match_name(fields[i], *name)) > 0)
                 header->field[kind] = i;
+}
+
+static bool is_timed(const Header *header)
+{
+    return header->field[TIME] >= 0 || header->field[DATE] >= 0;
 }
 
 static bool read_header(const char *line, Header *header)
@@ -75,7 +84,15 @@ static bool read_header(const char *line, Header *header)
         char *copy = text_format("%.*s", (int)strcspn(line, "\n"), line), *fields[MOST_CSV_FIELDS];
         *header = (Header){.separator = *separator, .count = csv_split(copy, *separator, fields)};
         for (int32_t kind = 0; kind < COLUMN_KINDS; kind++)
-            find_column(header, fields, kind);
+            find_column(header, fields, kind, names[kind]);
+        header->from_fit =
+            header->field[LAT] >= 0 && match_name(fields[header->field[LAT]], "positionlat") > 0;
+        // A GIS names them so. With no times, such a table is a grid of heights.
+        if ((header->by_axes =
+                 header->field[LAT] < 0 && header->field[LON] < 0 && is_timed(header))) {
+            find_column(header, fields, LAT, (const char *const[]){"y", NULL});
+            find_column(header, fields, LON, (const char *const[]){"x", NULL});
+        }
         free(copy);
         if (header->field[LAT] >= 0 && header->field[LON] >= 0)
             return true;
@@ -147,10 +164,12 @@ static bool read_row(Reading *reading, char *const *fields, int32_t count)
                     values[ALTITUDE]);
     if (!*values[LAT] || !*values[LON])
         return true;
-    const TrackPoint point = {{track_number(values[LAT]), track_number(values[LON])},
-                              track_number(values[ALTITUDE]) * header->scale[ALTITUDE],
-                              read_time(reading, values, false),
-                              false};
+    LatLon place = {track_number(values[LAT]), track_number(values[LON])};
+    if (header->from_fit && !place_is_valid(place) && place.lat_deg == rint(place.lat_deg) &&
+        place.lon_deg == rint(place.lon_deg))
+        place = (LatLon){place.lat_deg * SEMICIRCLE_DEG, place.lon_deg * SEMICIRCLE_DEG};
+    const TrackPoint point = {place, track_number(values[ALTITUDE]) * header->scale[ALTITUDE],
+                              read_time(reading, values, false), false};
     const double other_s = read_time(reading, values, true);
     if (!place_is_valid(point.place))
         return FAIL(reading->error,
@@ -212,5 +231,5 @@ bool csv_track_read(char *text, Track *track, Error *error)
 bool csv_track_has_times(const char *text)
 {
     Header header;
-    return find_header(text, &header) > 0 && (header.field[TIME] >= 0 || header.field[DATE] >= 0);
+    return find_header(text, &header) > 0 && is_timed(&header) && !header.by_axes;
 }

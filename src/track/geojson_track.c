@@ -92,6 +92,16 @@ static json_t *find_times(json_t *properties)
     return NULL;
 }
 
+// A GIS keeps a GPX point's height as a field.
+static double find_altitude_m(json_t *properties)
+{
+    static const char *const names[] = {"ele", "elevation", "alt", "altitude"};
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (member(properties, names[i]))
+            return number_of(member(properties, names[i]));
+    return NAN;
+}
+
 static bool add_geometry(Reading *reading, json_t *geometry, json_t *properties)
 {
     const char *type = json_string_value(member(geometry, "type")),
@@ -103,7 +113,9 @@ static bool add_geometry(Reading *reading, json_t *geometry, json_t *properties)
     const json_t *inner = json_array_get(json_array_get(coordinates, 0), 0);
     type = type ? type : json_is_array(inner) ? "MultiLineString" : "LineString";
     if (strcasecmp(type, "Point") == 0) {
-        const TrackPoint point = point_of(coordinates, times);
+        TrackPoint point = point_of(coordinates, times);
+        if (isnan(point.altitude_m))
+            point.altitude_m = find_altitude_m(properties);
         track_add_landmark(reading->track, point.place, name);
         if (place_is_valid(point.place) && !isnan(point.time_s))
             LIST_PUSH(reading->stamped, point);
@@ -159,18 +171,38 @@ static json_t *load_start(const char *text)
     return root;
 }
 
+// A logger may append one text for each fix, a line each.
+static bool add_texts(Reading *reading, const char *whole)
+{
+    const char *text = whole, *end = whole + strlen(whole);
+    do {
+        json_error_t cause;
+        json_t *root = json_loads(text, JSON_DECODE_INT_AS_REAL | JSON_DISABLE_EOF_CHECK, &cause);
+        const bool cut_short = !root && cause.position >= end - text;
+        if (cut_short)
+            root = load_start(text);
+        if (!root && !(cut_short && text > whole)) {
+            for (const char *c = whole; c < text; c++)
+                cause.line += *c == '\n';
+            return FAIL(reading->error, "it is damaged or cut short: line %d: %s", cause.line,
+                        cause.text);
+        }
+        reading->track->cut_short = cut_short;
+        const bool ok = add_object(reading, root, NULL);
+        json_decref(root);
+        if (!ok)
+            return false;
+        text = cut_short ? end : text + cause.position;
+        text += strspn(text, " \t\n");
+    } while (text < end);
+    return true;
+}
+
 bool geojson_read(const char *text, Track *track, Error *error)
 {
     text = first_brace(text) ? first_brace(text) : text;
-    json_error_t cause;
-    json_t *root = json_loads(text, JSON_DECODE_INT_AS_REAL, &cause);
-    if (!root && (size_t)cause.position >= strlen(text))
-        track->cut_short = (root = load_start(text)) != NULL;
-    if (!root)
-        return FAIL(error, "it is damaged or cut short: line %d: %s", cause.line, cause.text);
     Reading reading = {track, {0}, error};
-    const bool ok = add_object(&reading, root, NULL);
-    json_decref(root);
+    const bool ok = add_texts(&reading, text);
     if (track->points.count == 0) {
         track->points = reading.stamped;
         reading.stamped.items = NULL;

@@ -64,7 +64,8 @@ static Bytes seed_geojson(void)
     return fuzz_text(
         "{\"type\":\"FeatureCollection\",\"features\":[{\"properties\":{\"name\":\"a\\\"\","
         "\"coordTimes\":[[1,\"2020-01-02T03:04Z\"]]},\"geometry\":{\"type\":\"MultiLineString\","
-        "\"coordinates\":[[[1,2,3],[1.1,2]]]}},{\"type\":\"Point\",\"coordinates\":[1,2,3,4]}]}");
+        "\"coordinates\":[[[1,2,3],[1.1,2]]]}},{\"type\":\"Point\",\"coordinates\":[1,2,3,4]}]}\n"
+        "{\"properties\":{\"ele\":3},\"type\":\"Point\",\"coordinates\":[1,2]}");
 }
 
 // Long enough for the cleaning to have something to do: a walk with a rest and a jump in it.

@@ -77,14 +77,30 @@ class Formats(Case):
         for header, row in (("Time;Latitude;Longitude;Altitude (ft)", lambda d, a, o, h: f"{d:%d/%m/%Y %H:%M:%S};{a};{o};{h / 0.3048}".replace(".", ",")),
                             ("lng,lat,ele,timestamp", lambda d, a, o, h: f"{o},{a},{h},{d.timestamp() * 1000:.0f}"),
                             ("My walk\n\ndate\ttime\tlat\tlon\talt_m", lambda d, a, o, h: f"{d:%m/%d/%y\t%I:%M:%S %p}\t{a}\t{o}\t{h}"),
+                            ("X,Y,ele,time", lambda d, a, o, h: f"{o},{a},{h},{d:%Y/%m/%d %H:%M:%S}+00"),
+                            ("timestamp,position_lat,position_long,altitude", lambda d, a, o, h: f"{d},{a * 2**31 / 180:.0f},{o * 2**31 / 180:.0f},{h}"),
                             ("time,lat,lon,elevation", lambda d, a, o, h: f"{d:%H:%M:%S},{a},{o},{h}")):
             with self.subTest(header):
                 Path("sheet.csv").write_text("\r\n".join([header] + [row(d, *p, h) for d, p, h in zip(days, POINTS, HEIGHTS)]), "utf-16")
                 self.check("sheet.csv")
 
+    def test_points_as_gdal_converts_them(self):
+        for kind in ("GeoJSON", "GeoJSONSeq"):
+            with self.subTest(kind):
+                gdal.VectorTranslate(kind, "walk.gpx", format=kind, layers=["track_points"])
+                self.check(kind)
+        lines = Path("GeoJSONSeq").read_text().splitlines()
+        Path("cut").write_text("\n".join(lines[:300] + [lines[300][:30]]))
+        self.assertIn("using the 300 points", self.call("info", "cut").stderr)
+        Path("bad").write_text("\n".join(lines[:300] + ["{]"] + lines[300:]))
+        self.refuses(("info", "bad"), "line 301")
+
     def test_a_grid_of_heights_in_degrees_is_still_a_terrain(self):
         Path("grid.csv").write_text("lon,lat,z\n" + "".join(f"{9 + x / 100},{45 + y / 100},{x * y}\n" for y in range(9) for x in range(9)))
         self.assertEqual(self.report("info", "grid.csv", "--crs", "EPSG:4326")["height_range"], [0, 64])
+        for origin in (9, 500000):
+            Path("dated.csv").write_text("x,y,z,date\n" + "".join(f"{origin + x},{y},{x * y},20240601\n" for y in range(9) for x in range(9)))
+            self.assertEqual(self.report("info", "dated.csv")["height_range"], [0, 64])
 
     def test_names_in_any_encoding(self):
         text = Path("walk.gpx").read_text()
@@ -155,6 +171,9 @@ class Cleaning(Case):
         points = POINTS + (np.arange(COUNT) >= 300)[:, None] * 0.1
         self.same(self.totals(points, HEIGHTS, TIMES + 9000 * (np.arange(COUNT) >= 300), breaks=[300])[:2], [LENGTH, 300], 10)
         self.same(self.totals(points, HEIGHTS, TIMES)[:2], [LENGTH, 300], 10)
+
+    def test_a_reversed_track_keeps_its_pace(self):
+        self.same(self.totals(POINTS[::-1], HEIGHTS[::-1], TIMES[::-1]), [LENGTH, 300, TIMES[-1]], 10)
 
     def test_the_date_line_and_what_is_not_known(self):
         points = np.c_[np.zeros(50), (np.linspace(179.99, 180.01, 50) + 180) % 360 - 180]
