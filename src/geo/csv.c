@@ -36,9 +36,20 @@ int32_t csv_split(char *line, char separator, char *fields[MOST_CSV_FIELDS])
     return filled;
 }
 
+// A spreadsheet's error begins as a comment does.
+static bool is_comment(const char *text)
+{
+    static const char *const errors[] = {"#DIV/0!", "#N/A",  "#NAME?", "#NULL!",
+                                         "#NUM!",   "#REF!", "#VALUE!"};
+    for (size_t i = 0; i < sizeof errors / sizeof *errors; i++)
+        if (strncmp(text, errors[i], strlen(errors[i])) == 0)
+            return false;
+    return text[0] == '#';
+}
+
 bool csv_is_blank(char *const *fields, int32_t count)
 {
-    return count == 0 || fields[0][0] == '#' || fields[0][0] == '\x1a';
+    return count == 0 || is_comment(fields[0]) || fields[0][0] == '\x1a';
 }
 
 bool csv_number(const char *field, double *value)

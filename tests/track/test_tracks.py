@@ -68,7 +68,8 @@ class Formats(Case):
         gpx = Path("walk.gpx").read_bytes()
         for data, words in ((fit, "damaged FIT"), (gpx.replace(b"</ele>", b"</ele", 1), "line 3"),
                             (gpx.replace(b'<trkpt lat="45', b'<trkpt lat="95', 1), "-90 to 90"), (b"<gpx></gpx>", "no track"),
-                            (b"time,lat,lon\n0,45,7\n1,about 45,7\n", "line 3: latitude")):
+                            (b"time,lat,lon\n0,45,7\n1,about 45,7\n", "line 3: latitude"),
+                            (b"lat,lon\n45,7\n# a comment\n#REF!,7\n46,7\n", "line 4: latitude")):
             Path("bad").write_bytes(data)
             self.refuses(("info", "bad"), "bad", words)
 
