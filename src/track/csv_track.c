@@ -228,8 +228,9 @@ bool csv_track_read(char *text, Track *track, Error *error)
     return ok;
 }
 
-bool csv_track_has_times(const char *text)
+bool csv_track_may_be_grid(const char *text)
 {
     Header header;
-    return find_header(text, &header) > 0 && is_timed(&header) && !header.by_axes;
+    return find_header(text, &header) == 0 ||
+           (header.count > 2 && (header.by_axes || !is_timed(&header)));
 }

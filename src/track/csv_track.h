@@ -6,5 +6,5 @@
 bool csv_track_begins(const char *text);
 // The text is cut up in place.
 bool csv_track_read(char *text, Track *track, Error *error);
-// Whether its header names latitude, longitude, and a time or a date.
-bool csv_track_has_times(const char *text);
+// By its header alone. A grid has a third column, and no times if it is in latitude and longitude.
+bool csv_track_may_be_grid(const char *text);

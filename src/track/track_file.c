@@ -95,10 +95,10 @@ bool track_file_is_grid(const char *path)
     }
     const size_t even = along[along[1] > along[0]], steps = track.points.count - 1;
     char *text = text_decode(head.items, head.count);
-    const bool timed = csv_track_has_times(text);
+    const bool may_be = csv_track_may_be_grid(text);
     free(text);
     // A walk due north has only one row, unless more follows.
-    const bool grid = !timed && (!read || (!isnan(points->altitude_m) && 2 * even >= steps &&
+    const bool grid = may_be && (!read || (!isnan(points->altitude_m) && 2 * even >= steps &&
                                            (even < steps || head.count == HEAD_BYTES)));
     track_free(&track);
     free(head.items);
