@@ -268,7 +268,7 @@ class Viewer(Case):
         write_tilejson("blue.json", make_tiles(range(7, 12), field=lambda lat, lon, zoom: 0 * lat[..., None] + (20, 20, 240)))
         write_raster("red.tif", np.full((3, 99, 99), [[[240]], [[20]], [[20]]], np.uint8), (7.69, 2e-4, 0, 45.98, 0, -2e-4), "EPSG:4326")
         share = lambda channel: (self.window.pixels()[..., channel] > 2 * self.window.pixels()[..., 1].astype(int)).mean()
-        with TileServer() as server:
+        with TileServer(headers={"Cache-Control": "no-cache"}) as server:
             tiles = (f"{server.url}/heights.json", "--imagery", f"{server.url}/blue.json")
             self.shot(*tiles, size="640x400")
             server.take_log()
