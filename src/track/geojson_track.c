@@ -65,9 +65,10 @@ static TrackPoint point_of(const json_t *position, const json_t *time)
 
 static bool add_line(Reading *reading, const json_t *positions, const json_t *times)
 {
+    const size_t first = reading->track->points.count;
     for (size_t i = 0; i < json_array_size(positions); i++) {
         TrackPoint point = point_of(json_array_get(positions, i), json_array_get(times, i));
-        point.starts = i == 0;
+        point.starts = reading->track->points.count == first;
         if (isnan(point.place.lat_deg) || isnan(point.place.lon_deg))
             continue;
         if (!place_is_valid(point.place))

@@ -79,7 +79,7 @@ typedef struct {
     Track *track;
     TrackPoints logged, planned, stamped; // the last are KML's points with times
     LIST(double) whens_s;                 // of the KML track that is open
-    size_t first_coord;                   // of that track, in `logged`
+    TrackPoints coords;                   // of that track, with the blank ones
     TrackPoint point;
     char *point_name, *path_name, *file_name;
     bool starting, above_ground, failed;
@@ -158,6 +158,20 @@ static void begin_point(Reading *reading, const char **attributes)
     }
 }
 
+// Pairs a KML track's places with its times, and logs those that are not blank.
+static void end_track(Reading *reading)
+{
+    const size_t first = reading->logged.count;
+    for (size_t i = 0; i < reading->coords.count; i++) {
+        TrackPoint point = reading->coords.items[i];
+        point.time_s = i < reading->whens_s.count ? reading->whens_s.items[i] : NAN;
+        point.starts = reading->logged.count == first;
+        if (place_is_valid(point.place))
+            LIST_PUSH(reading->logged, point);
+    }
+    reading->coords.count = reading->whens_s.count = 0;
+}
+
 static void start_element(void *context, const char *name, const char **attributes)
 {
     Reading *reading = context;
@@ -169,10 +183,8 @@ static void start_element(void *context, const char *name, const char **attribut
         begin_point(reading, attributes);
     reading->starting = reading->starting || role == PATH || role == KML_LINE;
     reading->track->has_areas = reading->track->has_areas || role == KML_AREA;
-    if (role == TRACK) {
-        reading->whens_s.count = 0;
-        reading->first_coord = reading->logged.count;
-    }
+    if (role == TRACK)
+        end_track(reading); // one that was left open
 }
 
 static void add_text(void *context, const char *text, int length)
@@ -213,25 +225,10 @@ static void add_line(Reading *reading, const char *text)
 // A blank one keeps its place in the list, so that the times still pair off.
 static void add_coord(Reading *reading, const char *text)
 {
-    TrackPoint point = take_tuple(&text, false);
+    const TrackPoint point = take_tuple(&text, false);
     if (!isnan(point.place.lat_deg) && !place_is_valid(point.place))
         refuse(reading);
-    point.starts = reading->logged.count == reading->first_coord;
-    LIST_PUSH(reading->logged, point);
-}
-
-static void end_track(Reading *reading)
-{
-    TrackPoints *logged = &reading->logged;
-    size_t kept = reading->first_coord;
-    for (size_t i = 0; reading->first_coord + i < logged->count; i++) {
-        TrackPoint point = logged->items[reading->first_coord + i];
-        point.time_s = i < reading->whens_s.count ? reading->whens_s.items[i] : point.time_s;
-        if (place_is_valid(point.place))
-            logged->items[kept++] = point;
-    }
-    logged->count = reading->first_coord = kept;
-    reading->whens_s.count = 0;
+    LIST_PUSH(reading->coords, point);
 }
 
 static void keep_first(char **kept, const char *text)
@@ -395,8 +392,8 @@ bool xml_track_read(const char *text, Track *track, Error *error)
     choose_points(&reading);
     XML_ParserFree(reading.parser);
     void *const owned[] = {reading.text.items,    reading.logged.items,  reading.planned.items,
-                           reading.stamped.items, reading.whens_s.items, reading.point_name,
-                           reading.path_name,     reading.file_name};
+                           reading.stamped.items, reading.whens_s.items, reading.coords.items,
+                           reading.point_name,    reading.path_name,     reading.file_name};
     for (size_t i = 0; i < COUNT_OF(owned); i++)
         free(owned[i]);
     return ok && !reading.failed;

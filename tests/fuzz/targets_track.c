@@ -12,6 +12,9 @@ static bool run_track(const uint8_t *data, size_t size)
     Error error;
     const bool ok = track_parse(data, size, &track, &error);
     if (ok) {
+        for (size_t i = 0; i < track.points.count; i++)
+            if (!place_is_valid(track.points.items[i].place))
+                abort();
         track_clean(&track);
         const Totals totals = track_totals(&track);
         if (track.points.count < 2 || !isfinite(totals.length_m) || totals.duration_s < 0 ||

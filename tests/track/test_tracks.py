@@ -51,6 +51,23 @@ class Formats(Case):
             archive.writestr("My walk.kml", Path("walk.gx.kml").read_text().replace("gx:", ""))
         self.check("walk.zip")
 
+    def test_blank_fixes_in_kml_tracks_keep_the_times_paired_and_the_pieces_apart(self):
+        def fixes(first_s, *coords):
+            return "".join(f"<when>2024-07-01T09:00:{first_s + 10 * i:02}Z</when>" for i in range(len(coords))) + \
+                "".join(f"<coord>{coord}</coord>" for coord in coords)
+        one, two = fixes(0, "7 45", "", "7 45.001"), fixes(30, "", "7 45.1", "7 45.101")
+        for tracks in (f"<Track>{one}</Track><Track>{two}</Track>", f"<Track>{one}<Track>{two}</Track></Track>"):
+            with self.subTest(tracks):
+                Path("blanks").write_text(f"<kml>{tracks}</kml>")
+                info = self.report("info", "blanks")
+                self.assertEqual((info["points"], info["duration_s"]), (4, 50))
+                self.same(info["length_m"], 2 * 111.13, 0.1)
+
+    def test_a_blank_first_position_does_not_join_two_geojson_lines(self):
+        lines = [[[7, 45], [7, 45.001]], [[None, None], [7, 45.1], [7, 45.101]]]
+        Path("blanks").write_text(json.dumps({"type": "MultiLineString", "coordinates": lines}))
+        self.same(self.report("info", "blanks")["length_m"], 2 * 111.13, 0.1)
+
     def test_a_log_that_is_cut_short_gives_what_it_has(self):
         for name in ("gpx", "fit", "tcx", "igc", "kml", "gx.kml", "geojson", "csv", "gz"):
             data = gzip.compress(Path("walk.gpx").read_bytes()) if name == "gz" else Path(f"walk.{name}").read_bytes()
