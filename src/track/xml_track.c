@@ -161,13 +161,11 @@ static void begin_point(Reading *reading, const char **attributes)
 // Pairs a KML track's places with its times, and logs those that are not blank.
 static void end_track(Reading *reading)
 {
-    const size_t first = reading->logged.count;
+    reading->starting = reading->starting || reading->coords.count > 0;
     for (size_t i = 0; i < reading->coords.count; i++) {
         TrackPoint point = reading->coords.items[i];
         point.time_s = i < reading->whens_s.count ? reading->whens_s.items[i] : NAN;
-        point.starts = reading->logged.count == first;
-        if (place_is_valid(point.place))
-            LIST_PUSH(reading->logged, point);
+        add_point(reading, &reading->logged, point);
     }
     reading->coords.count = reading->whens_s.count = 0;
 }
