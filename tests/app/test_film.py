@@ -7,6 +7,14 @@ from films import *
 from tiles import TileServer, make_tiles, write_tilejson
 
 
+def open_files(process):
+    for descriptor in Path(f"/proc/{process.pid}/fd").iterdir():
+        try:
+            yield os.readlink(descriptor)
+        except FileNotFoundError:  # closed since it was listed
+            pass
+
+
 class Films(FilmCase):
     def test_it_opens_and_closes_on_the_route_and_the_trail_grows(self):
         for size in ((480, 270), (270, 480)):
@@ -57,8 +65,10 @@ class Films(FilmCase):
                      preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000)))
         for number in (signal.SIGINT, signal.SIGKILL):
             with self.start(*FILM, "--size", "160x90", "--duration", 9000, "-o", "kept/film.mp4") as process:
-                until(lambda: any("kept/" in os.path.realpath(f) for f in Path(f"/proc/{process.pid}/fd").iterdir()), "the film to start")
-                process.send_signal(number)
+                try:
+                    until(lambda: any("kept/" in path for path in open_files(process)), "the film to start")
+                finally:
+                    process.send_signal(number)
             self.assertEqual(process.returncode, -number)
         self.assertEqual({file.name: file.read_text() for file in Path("kept").iterdir()}, {"film.mp4": "older"})
 

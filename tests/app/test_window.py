@@ -207,7 +207,10 @@ class Viewer(Case):
 
         def wakings():
             tasks = Path(f"/proc/{self.window.process.pid}/task").glob("*/status")
-            return sum(int(count) for task in tasks for count in re.findall(r"ctxt_switches:\s+(\d+)", task.read_text()))
+            try:
+                return sum(int(count) for task in tasks for count in re.findall(r"ctxt_switches:\s+(\d+)", task.read_text()))
+            except (FileNotFoundError, ProcessLookupError):  # a thread has ended, so it is not still yet
+                return np.nan
 
         until(lambda: (before := wakings(), time.sleep(4), wakings() == before)[2], "four seconds without waking", 30)
 
